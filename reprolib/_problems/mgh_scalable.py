@@ -1,0 +1,295 @@
+"""The variable-size functions of Moré, Garbow and Hillstrom (ACM TOMS 7, 1981).
+
+Running sums keep each O(n) in time and memory; Chebyquad alone needs O(n²) time.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..portable import Vector, dot, exp, sincos, total
+from .definition import Definition, Evaluation, family, least_squares, one_to
+
+
+def _band(v: Vector, offsets: tuple[int, ...]) -> Vector:
+    """The sums of v[i + offset] over the offsets, with zeros beyond both ends."""
+    result = np.zeros(v.size)
+    for offset in offsets:
+        if offset > 0:
+            result[:-offset] += v[offset:]
+        else:
+            result[-offset:] += v[:offset]
+    return result
+
+
+@family(n=9, least_n=2, most_n=31)
+def watson(n: int) -> Definition:
+    t = one_to(29) / 29
+    powers = np.cumprod(np.vstack([np.ones(29), np.tile(t, (n - 1, 1))]), axis=0)  # row j is t^j
+    derivatives = np.vstack([np.zeros(29), one_to(n - 1)[:, None] * powers[:-1]])
+
+    def evaluate(x: Vector) -> Evaluation:
+        column = x[:, None]
+        polynomial = np.add.reduce(powers * column, axis=0)
+        r = np.add.reduce(derivatives * column, axis=0) - polynomial * polynomial - 1
+        first, last = x[0], x[1] - x[0] * x[0] - 1
+
+        def gradient() -> Vector:
+            half = np.add.reduce((derivatives - (2 * polynomial) * powers) * r, axis=1)
+            half[0] += first - 2 * first * last
+            half[1] += last
+            return 2 * half
+
+        return dot(r, r) + first * first + last * last, gradient
+
+    return Definition(np.zeros(n), evaluate, {6: 2.28767e-3, 9: 1.39976e-6, 12: 4.72238e-10}.get(n))
+
+
+@family(n=10, least_n=2, multiple_of=2)
+def extended_rosenbrock(n: int) -> Definition:
+    def evaluate(x: Vector) -> Evaluation:
+        a = x[::2]
+        valley, gap = x[1::2] - a * a, 1 - a
+
+        def gradient() -> Vector:
+            g = np.empty(n)
+            g[::2], g[1::2] = -400 * a * valley - 2 * gap, 200 * valley
+            return g
+
+        return 100 * dot(valley, valley) + dot(gap, gap), gradient
+
+    return Definition(np.tile([-1.2, 1], n // 2), evaluate)
+
+
+@family(n=2)
+def rosenbrock() -> Definition:
+    return extended_rosenbrock(2)
+
+
+@family(n=12, least_n=4, multiple_of=4)
+def extended_powell(n: int) -> Definition:
+    def evaluate(x: Vector) -> Evaluation:
+        a, b, c, d = x[::4], x[1::4], x[2::4], x[3::4]
+        p, q, u, v = a + 10 * b, c - d, b - 2 * c, a - d
+        u2, v2 = u * u, v * v
+
+        def gradient() -> Vector:
+            dp, dq, du, dv = 2 * p, 10 * q, 4 * u2 * u, 40 * v2 * v
+            g = np.empty(n)
+            g[::4], g[1::4], g[2::4], g[3::4] = dp + dv, 10 * dp + du, dq - 2 * du, -dq - dv
+            return g
+
+        return total(p * p + 5 * q * q + u2 * u2 + 10 * v2 * v2), gradient
+
+    return Definition(np.tile([3, -1, 0, 1], n // 4), evaluate)
+
+
+@family(n=4)
+def powell_singular() -> Definition:
+    return extended_powell(4)
+
+
+@family(n=10, least_n=1)
+def penalty_1(n: int) -> Definition:
+    def evaluate(x: Vector) -> Evaluation:
+        gap, excess = x - 1, dot(x, x) - 0.25
+        return 1e-5 * dot(gap, gap) + excess * excess, lambda: 2e-5 * gap + 4 * excess * x
+
+    return Definition(one_to(n), evaluate, {10: 7.08765e-5}.get(n))
+
+
+@family(n=10, least_n=1)
+def penalty_2(n: int) -> Definition:
+    growth, floor, weights = exp(one_to(n) / 10), exp(-0.1), one_to(n)[::-1].copy()
+    y = growth[1:] + growth[:-1]
+
+    def evaluate(x: Vector) -> Evaluation:
+        e = exp(x / 10)
+        first, pairs, singles = x[0] - 0.2, e[1:] + e[:-1] - y, e[1:] - floor
+        last = dot(weights, x * x) - 1
+
+        def gradient() -> Vector:
+            g = 4 * last * weights * x
+            g[1:] += 2e-6 * e[1:] * (pairs + singles)
+            g[:-1] += 2e-6 * e[:-1] * pairs
+            g[0] += 2 * first
+            return g
+
+        return first * first + 1e-5 * (dot(pairs, pairs) + dot(singles, singles)) + last * last, gradient
+
+    return Definition(np.full(n, 0.5), evaluate, {10: 2.93660e-4}.get(n))
+
+
+@family(n=10, least_n=1)
+def variably_dimensioned(n: int) -> Definition:
+    j = one_to(n)
+
+    def evaluate(x: Vector) -> Evaluation:
+        gap = x - 1
+        s = dot(j, gap)
+        return dot(gap, gap) + s * s * (1 + s * s), lambda: 2 * gap + (2 * s + 4 * s * s * s) * j
+
+    return Definition(1 - j / n, evaluate)
+
+
+@family(n=10, least_n=1)
+def trigonometric(n: int) -> Definition:
+    i = one_to(n)
+
+    def residuals(x: Vector) -> Evaluation:
+        # n - Σ cos x cancels badly for large n; 1 - cos x = 2 sin²(x/2) does not.
+        half_sine, half_cosine = sincos(x / 2)
+        versine, sine = 2 * half_sine * half_sine, 2 * half_sine * half_cosine
+        r = total(versine) + i * versine - sine
+        return r, lambda: total(r) * sine + r * (i * sine - (1 - versine))
+
+    return least_squares(np.full(n, 1 / n), residuals)
+
+
+@family(n=10, least_n=1)
+def brown_almost_linear(n: int) -> Definition:
+    def evaluate(x: Vector) -> Evaluation:
+        gap = x - 1
+        r, products = gap[:-1] + total(gap), np.cumprod(x)
+        last = products[-1] - 1
+
+        def gradient() -> Vector:
+            # The product of the other entries, without a division: an entry may be 0.
+            others = np.append(1.0, products[:-1]) * np.append(np.cumprod(x[:0:-1])[::-1], 1.0)
+            return 2 * (np.append(r, 0.0) + total(r) + last * others)
+
+        return dot(r, r) + last * last, gradient
+
+    return Definition(np.full(n, 0.5), evaluate)
+
+
+@family(n=10, least_n=1)
+def discrete_boundary_value(n: int) -> Definition:
+    t, h2 = one_to(n) / (n + 1), 1 / ((n + 1) * (n + 1))
+    shift = t + 1
+
+    def residuals(x: Vector) -> Evaluation:
+        u = x + shift
+        u2 = u * u
+        r = 2 * x - _band(x, (-1, 1)) + h2 / 2 * u2 * u
+        return r, lambda: (2 + 1.5 * h2 * u2) * r - _band(r, (-1, 1))
+
+    return least_squares(t * (t - 1), residuals)
+
+
+@family(n=10, least_n=1)
+def discrete_integral_equation(n: int) -> Definition:
+    t = one_to(n) / (n + 1)
+    rest = 1 - t
+
+    def integral(v: Vector) -> Vector:
+        """h/2 times the symmetric kernel min(t_i, t_j) (1 - max(t_i, t_j)), applied to v."""
+        beyond = np.append(np.cumsum((rest * v)[:0:-1])[::-1], 0.0)
+        return (rest * np.cumsum(t * v) + t * beyond) / (2 * (n + 1))
+
+    def residuals(x: Vector) -> Evaluation:
+        u = x + t + 1
+        r = x + integral(u * u * u)
+        return r, lambda: r + 3 * u * u * integral(r)
+
+    return least_squares(t * (t - 1), residuals)
+
+
+@family(n=10, least_n=1)
+def broyden_tridiagonal(n: int) -> Definition:
+    def residuals(x: Vector) -> Evaluation:
+        r = (3 - 2 * x) * x + 1
+        r[1:] -= x[:-1]
+        r[:-1] -= 2 * x[1:]
+        return r, lambda: (3 - 4 * x) * r - _band(r, (1,)) - 2 * _band(r, (-1,))
+
+    return least_squares(np.full(n, -1), residuals)
+
+
+@family(n=10, least_n=1)
+def broyden_banded(n: int) -> Definition:
+    def residuals(x: Vector) -> Evaluation:
+        r = x * (2 + 5 * x * x) + 1 - _band(x * (1 + x), (-5, -4, -3, -2, -1, 1))
+        return r, lambda: (2 + 15 * x * x) * r - (1 + 2 * x) * _band(r, (5, 4, 3, 2, 1, -1))
+
+    return least_squares(np.full(n, -1), residuals)
+
+
+@family(n=10, least_n=1, m=lambda n: n)
+def linear_full_rank(n: int, m: int) -> Definition:
+    def residuals(x: Vector) -> Evaluation:
+        r = np.full(m, -2 * total(x) / m - 1)
+        r[:n] += x
+        return r, lambda: r[:n] - 2 * total(r) / m
+
+    return least_squares(np.ones(n), residuals, float(m - n))
+
+
+def _rank_one(rows: Vector, columns: Vector, f_min: float) -> Definition:
+    def residuals(x: Vector) -> Evaluation:
+        r = rows * dot(columns, x) - 1
+        return r, lambda: dot(rows, r) * columns
+
+    return least_squares(np.ones(columns.size), residuals, f_min)
+
+
+@family(n=10, least_n=1, m=lambda n: n)
+def linear_rank_1(n: int, m: int) -> Definition:
+    return _rank_one(one_to(m), one_to(n), m * (m - 1) / (2 * (2 * m + 1)))
+
+
+@family(n=10, least_n=3, m=lambda n: n)
+def linear_rank_1_zero(n: int, m: int) -> Definition:
+    rows, columns = one_to(m) - 1, one_to(n)
+    rows[-1] = columns[0] = columns[-1] = 0
+    return _rank_one(rows, columns, (m * m + 3 * m - 6) / (2 * (2 * m - 3)))
+
+
+_BLOCK = 8
+
+
+def _chebyshev_blocks(y: Vector, degree_one: Vector, count: int) -> Iterator[tuple[slice, Vector]]:
+    """Degrees 0 to count - 1 of T (degree_one = y) or U (2y) at y, a block of rows at a time.
+
+    Both obey P[k + B] = 2 T[B] P[k] - P[k - B], which advances B degrees in two array operations.
+    """
+    twice = 2 * y
+    rows = [np.ones(y.size), degree_one]
+    while len(rows) < 2 * _BLOCK:
+        rows.append(twice * rows[-1] - rows[-2])
+    for _ in range(_BLOCK.bit_length() - 1):
+        twice = twice * twice - 2  # 2 T[2k] = (2 T[k])² - 2
+    block, following = np.array(rows[:_BLOCK]), np.array(rows[_BLOCK:])
+    for start in range(0, count, _BLOCK):
+        yield slice(start, start + _BLOCK), block[: count - start]
+        block, following = following, np.subtract(twice * following, block, out=block)
+
+
+@family(n=8, least_n=1, m=lambda n: n)
+def chebyquad(n: int, m: int) -> Definition:
+    degrees = np.arange(m + 1.0)
+    integrals = np.zeros(m + 1)
+    integrals[::2] = 1 / (1 - degrees[::2] * degrees[::2])
+
+    def residuals(x: Vector) -> Evaluation:
+        y = 2 * x - 1
+        sums = np.full(m + 1, math.inf)
+        for rows, block in _chebyshev_blocks(y, y, m + 1):
+            part = np.add.reduce(block, axis=1)
+            if not math.isfinite(part[-1]):  # outside [0, 1] the polynomials overflow
+                break
+            sums[rows] = part
+        r = (sums / n - integrals)[1:]
+
+        def pull_back() -> Vector:
+            weights = (2 / n * degrees[1:] * r)[:, None]  # T[i]' = i U[i - 1]
+            half = np.zeros(n)
+            for rows, block in _chebyshev_blocks(y, 2 * y, m):
+                half += np.add.reduce(weights[rows] * block, axis=0)
+            return half
+
+        return r, pull_back
+
+    known = {8: 3.51687e-3} | dict.fromkeys([1, 2, 3, 4, 5, 6, 7, 9], 0.0)
+    return least_squares(one_to(n) / (n + 1), residuals, known.get(n) if m == n else None)
