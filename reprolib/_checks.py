@@ -48,6 +48,12 @@ def whole(name: str, value: Any, least: int = 0) -> int:
     raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}.")
 
 
+def check_flag(name: str, value: Any) -> bool:
+    if isinstance(value, bool | np.bool_) or (isinstance(value, int) and value in (0, 1)):
+        return bool(value)
+    raise ValueError(f"{name} must be true or false; got {value!r}.")
+
+
 def starting_point(x0: ArrayLike) -> Vector:
     """A private copy of x0, as a vector of finite doubles."""
     try:

@@ -5,6 +5,7 @@ Everything here is built from + - * / sqrt, exact operations and NumPy's fixed-o
 The elementary functions take scalars or arrays, raise no warning, and are good to a few ulp.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -144,10 +145,30 @@ def power(x: ArrayLike, y: ArrayLike) -> Any:
     return np.where(ordinary, value, np.where((y == 0) | (x == 1), 1.0, _exp(y * log(x))))[()]
 
 
-def _reduce_exactly(x: float) -> tuple[int, float]:
-    numerator, denominator = x.as_integer_ratio()
-    turns, rest = divmod((numerator << _BITS) // denominator + _HALF_PI // 2, _HALF_PI)
-    return turns % 4, (rest - _HALF_PI // 2) / (1 << _BITS)
+_DIGIT = 27  # bits: two products of two digits still fit an int64
+
+
+@functools.cache
+def _digits_of_two_over_pi() -> NDArray[np.int64]:
+    """Column e holds 2**(e - 53) * 2/pi modulo 4, as seven digits, the least significant first."""
+    fixed = [(1 << (_BITS + e - 53 + 7 * _DIGIT - 2)) // _HALF_PI for e in range(1025)]
+    return np.array([[(v >> (_DIGIT * j)) % (1 << _DIGIT) for v in fixed] for j in range(7)], dtype=np.int64)
+
+
+def _reduce_large(x: Vector) -> tuple[Any, Vector]:
+    """Quarter turns and remainder, by long multiplication in integers (Payne and Hanek's idea)."""
+    mantissa, exponent = np.frexp(x)
+    high, low = np.divmod(np.ldexp(mantissa, 53).astype(np.int64), 1 << _DIGIT)
+    digits = _digits_of_two_over_pi()[:, exponent]
+    columns = low * digits
+    columns[1:] += high * digits[:-1]
+    carry, fraction = 0, np.zeros(x.size)
+    # Signed digits, so that a tiny remainder does not cancel. The last one ends at the binary point.
+    for column, bits in zip(columns, [_DIGIT] * 6 + [_DIGIT - 2], strict=True):
+        value = column + carry
+        carry = (value + (1 << (bits - 1))) >> bits
+        fraction = np.ldexp(fraction + (value - (carry << bits)), -bits)
+    return carry % 4, fraction * (math.pi / 2)
 
 
 def _sincos_near_zero(r: Vector) -> tuple[Any, Any]:
@@ -166,8 +187,9 @@ def sincos(x: ArrayLike) -> tuple[Any, Any]:
     reduced = flat - turns * _HALF_PI_PIECES[0]
     for piece in _HALF_PI_PIECES[1:]:
         reduced -= turns * piece
-    for i in np.flatnonzero((np.abs(flat) > 1e6) & np.isfinite(flat)):
-        turns[i], reduced[i] = _reduce_exactly(float(flat[i]))
+    large = (np.abs(flat) > 1e6) & np.isfinite(flat)
+    if large.any():
+        turns[large], reduced[large] = _reduce_large(flat[large])
     sine, cosine = _sincos_near_zero(reduced)
     quadrant = turns.astype(np.int32)
     odd = (quadrant & 1).astype(bool)

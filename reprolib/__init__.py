@@ -1,0 +1,21 @@
+"""Nonlinear conjugate gradient methods, test problems and benchmarks, the same on every CPU."""
+
+from ._experiments.grid import benchmark
+from ._experiments.profiles import performance_ratios
+from ._experiments.robustness import robustness
+from ._problems import Problem, problem
+from ._solver.interface import minimize, scipy_method
+from ._solver.methods import method
+from ._solver.step import Step
+
+__all__ = [
+    "Problem",
+    "Step",
+    "benchmark",
+    "method",
+    "minimize",
+    "performance_ratios",
+    "problem",
+    "robustness",
+    "scipy_method",
+]

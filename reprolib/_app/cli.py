@@ -1,0 +1,123 @@
+"""The `reprolib` command."""
+
+import argparse
+import signal
+import sys
+import textwrap
+from pathlib import Path
+
+from .._experiments.workers import check_jobs, cluster
+from .._problems import FAMILIES, allowed_sizes
+from .._solver.methods import METHODS
+from . import catalogue
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from .runner import run
+
+    notebooks = catalogue.find(arguments.notebooks)
+    own: dict[str, object] = {"quick": True} if arguments.quick else {}
+    if arguments.jobs is not None:
+        own["jobs"] = check_jobs("--jobs", arguments.jobs)
+    if arguments.scheduler:
+        with cluster(arguments.scheduler):
+            own["scheduler"] = arguments.scheduler
+    return 0 if run(notebooks, arguments.out.expanduser(), own, dict(arguments.parameters)) else 1
+
+
+def _list(arguments: argparse.Namespace) -> int:
+    print("Notebooks")
+    for notebook in catalogue.built_in():
+        print(f"  {notebook.name:20}{notebook.title}")
+    print("\nMethods", textwrap.fill(" ".join(METHODS), 80, initial_indent="  ", subsequent_indent="  "), sep="\n")
+    print("\nProblems")
+    for name, family in sorted(FAMILIES.items()):
+        default = f"; default {family.n}" if family.least_n else ""
+        print(f"  {name:28}{allowed_sizes(family)}{default}{'; takes m' if family.m else ''}")
+    return 0
+
+
+def _profile(arguments: argparse.Namespace) -> int:
+    from .._experiments.profiles import summary
+    from ..notebook.files import check_folder, write_together
+    from ..notebook.profile_figures import COST_NAMES, draw_profile
+    from ..notebook.style import figure_files, panels
+    from ..notebook.tables import Table, to_csv
+    from .pages import page
+    from .results_file import read_costs
+
+    out = arguments.out.expanduser()
+    check_folder(out)
+    costs, cost = read_costs(arguments.file, arguments.cost, arguments.encoding, arguments.decimal)
+    shares = summary(costs).reset_index(names="method")
+    title = f"Performance profile of {COST_NAMES.get(cost, cost)} on {len(costs)} problems"
+    figure, (axes,) = panels(width=6.4, height=4.4)
+    draw_profile(axes, costs, title)
+    table = Table(shares, title)
+    stem = "profile_" + "".join(c if c.isascii() and c.isalnum() else "_" for c in cost)
+    files = figure_files(stem, figure) | {
+        f"{stem}_shares.csv": to_csv(shares),
+        f"{stem}_shares.tex": table.latex(),
+        f"{stem}.html": page(title, f'{table._repr_html_()}<img src="{stem}.png" alt="The profile">').encode(),
+    }
+    if any((out / name).resolve() == arguments.file.resolve() for name in files):
+        raise ValueError(f"The output would overwrite {arguments.file}. Choose another --out.")
+    write_together(out, files)
+    width = max(len("method"), *map(len, shares.method))
+    print(f"{title}\n{'method':{width}}  solved    best   score")
+    for row in shares.itertuples():
+        print(f"{row.method:{width}}  {row.solved:6.1%}  {row.best:6.1%}   {row.score:.3f}")
+    print(f"\nFiles: {out / stem}*")
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="reprolib", description="Reproduce nonlinear CG papers.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser("run", help="run notebooks and write their results")
+    run.set_defaults(action=_run)
+    run.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="a name or a path (default: all)")
+    run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    run.add_argument("--quick", action="store_true", help="run a small subset of each experiment")
+    run.add_argument("--jobs", type=int, metavar="N", help="worker processes of a notebook (default: every core)")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
+    run.add_argument(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter of the notebooks that have it",
+    )
+
+    commands.add_parser("list", help="list notebooks, methods and problems").set_defaults(action=_list)
+
+    profile = commands.add_parser("profile", help="draw a performance profile from a table of results")
+    profile.set_defaults(action=_profile)
+    profile.add_argument("file", type=Path, metavar="RESULTS.csv", help="a runs.csv, or a column per method")
+    profile.add_argument("--cost", metavar="COLUMN", help="nit (default), nfev, njev, seconds, or any column")
+    profile.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    profile.add_argument("--encoding", help="the code page of a file that is not Unicode, such as cp1251")
+    profile.add_argument("--decimal", choices=[".", ","], metavar="MARK", help=". or , if the file leaves it open")
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack the letters of a name
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return arguments.action(arguments)
+    except BrokenPipeError:  # as in `reprolib list | head`
+        return 1
+    except (ValueError, OSError) as error:
+        print(f"reprolib: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("reprolib: interrupted. Earlier results are untouched.", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous)

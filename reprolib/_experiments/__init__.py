@@ -1,0 +1,1 @@
+"""Grids of methods and problems, and the statistics of their results."""

@@ -1,0 +1,75 @@
+"""Rules for the first trial step of a line search, which none of the five papers states.
+
+Each takes the line, its origin and direction, and the step before (None at the start and after a
+failed search).
+"""
+
+import math
+
+import numpy as np
+
+from ..portable import Vector, norm
+from .interpolation import cubic, quadratic, secant
+from .objective import Line, Point
+from .step import Step
+
+_TRUSTED = 1e3  # how far a model may reach from its probe, as a factor
+_MOST_PROBES = 3
+
+
+def unit(line: Line, origin: Point, d: Vector, last: Step | None) -> float:
+    return 1.0
+
+
+def same_decrease(line: Line, origin: Point, d: Vector, last: Step | None) -> float:
+    """1, and then the step whose first-order decrease equals the last one's."""
+    return 1.0 if last is None else last.alpha * (last.gd_old / line.slope0)
+
+
+def same_distance(line: Line, origin: Point, d: Vector, last: Step | None) -> float:
+    """A move of length 1, and then one as long as the last."""
+    return (1.0 if last is None else last.alpha * math.sqrt(last.dd)) / (norm(d) or 1.0)
+
+
+def interpolated(line: Line, origin: Point, d: Vector, last: Step | None) -> float:
+    """Probe, and start at the minimiser of a model through the probe. Exact for a quadratic."""
+    probe = _from_scale(line, origin, d) if last is None else last.alpha
+    if not 0 < probe < math.inf:
+        return 1.0
+    for _ in range(_MOST_PROBES):
+        guess = _model_minimiser(line, probe)
+        if probe / _TRUSTED <= guess <= probe * _TRUSTED:
+            return guess
+        # Too far off to trust. Probe again nearer to it: an inexact step would spoil conjugacy.
+        probe = probe / _TRUSTED if guess < probe else probe * _TRUSTED
+    return probe
+
+
+def _model_minimiser(line: Line, probe: float) -> float:
+    start = (0.0, line.f0, line.slope0)
+    if -probe * line.slope0 <= 1e-9 * abs(line.f0):  # values would differ by little more than rounding
+        guess = secant(start, (probe, math.nan, line.slope(probe)))
+    else:
+        f = line.value(probe)
+        if not math.isfinite(f):
+            return probe / 10
+        guess = cubic(start, (probe, f, line.slope(probe))) if line.joint else math.nan
+        if guess != guess:
+            guess = quadratic(start, (probe, f, math.nan))
+    return guess if guess == guess else 5 * probe  # NaN: f is concave so far
+
+
+def _from_scale(line: Line, origin: Point, d: Vector) -> float:
+    """Hager and Zhang's opening: change x, or failing that f, by one part in a hundred."""
+    size = float(np.abs(origin.x).max())
+    if size > 0:
+        return 0.01 * size / float(np.abs(d).max())
+    return 0.01 * abs(line.f0) / -line.slope0 or 1.0
+
+
+FIRST_STEPS = {
+    "unit": unit,
+    "same_decrease": same_decrease,
+    "same_distance": same_distance,
+    "interpolated": interpolated,
+}

@@ -1,0 +1,122 @@
+"""Line searches. Each returns an accepted alpha, or None.
+
+With phi(alpha) = f(x + alpha d), the Wolfe searches ask for
+
+    decrease     phi(alpha) <= reference + delta alpha phi'(0)
+    curvature    phi'(alpha) >= sigma phi'(0), and if strong, phi'(alpha) <= -sigma phi'(0).
+
+Near a minimiser the decrease drowns in the rounding of f. A step may therefore miss it by the allowance
+`rounding` |phi(0)| if it meets phi'(alpha) <= (2 delta - 1) phi'(0), which is the same test for a quadratic
+and needs no difference of values. Hager and Zhang's approximate Wolfe conditions go further: they accept
+that slope test whenever phi(alpha) <= phi(0) + allowance. We reach their conditions with the same
+bracketing as the others, not with their double secant step.
+"""
+
+import math
+from typing import TYPE_CHECKING
+
+from .interpolation import Trial, cubic, quadratic, secant
+from .objective import Line
+from .status import Status, Stop
+
+if TYPE_CHECKING:
+    from .settings import Settings
+
+INTERPOLATIONS = ("cubic", "quadratic", "bisection")
+_MOST_TRIALS = 100
+# After this many trials on one side the scale of alpha is plainly wrong, and the strides lengthen.
+_PATIENCE = 10
+_LONG_STRIDE = 1e4
+
+
+def wolfe(line: Line, alpha: float, reference: float, settings: "Settings") -> float | None:
+    """Grow alpha until a step is too long, then shrink the bracket until one is acceptable."""
+    f0, slope0, delta = line.f0, line.slope0, settings.delta
+    allowance = settings.allowance * abs(f0)
+    flattest = settings.sigma * slope0
+    steepest = -flattest if settings.line_search == "strong_wolfe" else math.inf
+    approximate = settings.line_search == "approximate_wolfe"
+    short: Trial = (0.0, f0, slope0)
+    long: Trial | None = None
+    for count in range(_MOST_TRIALS):
+        f, slope = line.value(alpha), math.nan
+        required = delta * alpha * slope0
+        low_enough = f - reference <= allowance + (0.0 if approximate else required)
+        if math.isfinite(f) and (low_enough or settings.interpolation == "cubic"):
+            slope = line.slope(alpha)
+        usable = low_enough and math.isfinite(slope)
+        if usable and slope < flattest:
+            earlier, short = short, (alpha, f, slope)
+        elif (
+            usable
+            and slope <= steepest
+            and (slope <= (2 * delta - 1) * slope0 or (f - reference <= required and abs(f - f0) > allowance))
+        ):
+            return alpha
+        else:
+            long = (alpha, f, slope)
+        if long is None:
+            alpha = _beyond(earlier, short, count, settings.interpolation)
+            if alpha == math.inf:
+                break
+        else:
+            alpha = _between(short, long, count, settings.interpolation, allowance)
+            if not short[0] < alpha < long[0]:
+                break
+    if long is None and short[1] < f0:
+        raise Stop(Status.UNBOUNDED)
+    return None
+
+
+def _beyond(earlier: Trial, short: Trial, count: int, interpolation: str) -> float:
+    alpha = short[0]
+    if count >= _PATIENCE:
+        return alpha * (_LONG_STRIDE if count >= 2 * _PATIENCE else 10.0)
+    if interpolation == "bisection":
+        return 2 * alpha
+    guess = secant(earlier, short)
+    return max(guess, 1.1 * alpha) if guess < 10 * alpha else 10 * alpha
+
+
+def _between(short: Trial, long: Trial, count: int, interpolation: str, allowance: float) -> float:
+    a, b = short[0], long[0]
+    if a == 0 and count >= 2 * _PATIENCE:
+        return b / _LONG_STRIDE
+    if 0 < 100 * a < b:
+        return math.sqrt(a) * math.sqrt(b)
+    if interpolation == "bisection":
+        return a + (b - a) / 2
+    guess = math.nan
+    if abs(long[1] - short[1]) <= allowance:
+        guess = secant(short, long)
+    elif interpolation == "cubic":
+        guess = cubic(short, long)
+    if not a < guess < b:
+        guess = quadratic(short, long)
+    margin = 0.1 * (b - a)
+    if math.isnan(guess):
+        return a + margin if a == 0 else a + (b - a) / 2
+    return min(max(guess, a + margin), b - margin)
+
+
+def exact(line: Line, alpha: float, reference: float, settings: "Settings") -> float | None:
+    """The zero of the slope's secant: the exact minimiser if f is quadratic, and meant only for that."""
+    alpha = secant((0.0, line.f0, line.slope0), (alpha, math.nan, line.slope(alpha)))
+    if not 0 < alpha < math.inf:
+        return None
+    ceiling = reference + settings.allowance * abs(line.f0)
+    return alpha if -math.inf < line.value(alpha) <= ceiling and math.isfinite(line.slope(alpha)) else None
+
+
+def accelerate(line: Line) -> None:
+    """Andrei's acceleration, Step 3 of Chen, Cao and Yang: move on to the zero of the slope's secant.
+
+    As printed, the new point is taken even if f rises. It is refused only where f or g is not finite.
+    """
+    accepted = line.alpha, line.point, line.last_slope
+    alpha = secant((0.0, line.f0, line.slope0), (line.alpha, math.nan, line.last_slope))
+    if not (0 < alpha < math.inf and math.isfinite(line.value(alpha)) and math.isfinite(line.slope(alpha))):
+        line.alpha, line.point, line.last_slope = accepted
+
+
+LINE_SEARCHES = {"weak_wolfe": wolfe, "strong_wolfe": wolfe, "approximate_wolfe": wolfe, "exact": exact}

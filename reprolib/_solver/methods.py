@@ -1,0 +1,96 @@
+"""Named methods: a direction rule with the line search and constants that its paper uses."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from .._checks import choice, unknown
+from . import rules
+from .direction import Rule, rule_name
+from .settings import CHECKS, Settings
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    rule: Rule
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def constants(self) -> list[str]:
+        """The rule's own parameters after the step, such as mu."""
+        parameters = list(inspect.signature(self.rule).parameters.values())[1:]
+        return [p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+
+    def configured(self, options: Mapping[str, Any]) -> tuple[Rule, Settings]:
+        """The rule with its constants bound, and the settings. `options` override the method's own."""
+        merged = {**self.options, **options}
+        constants = {}
+        for name, value in merged.items():
+            if name not in CHECKS:
+                if name not in self.constants:
+                    raise unknown(f"option of {self.name}", name, [*CHECKS, *self.constants])
+                constants[name] = rules.check_constant(self.rule, name, value)
+        settings = Settings(**{name: value for name, value in merged.items() if name in CHECKS})
+        return partial(self.rule, **constants) if constants else self.rule, settings
+
+
+MethodLike = str | Rule | Method
+
+# The defaults of Settings are Liu and Du's. First steps and interpolation are our reading of each paper.
+_WEAK = {"line_search": "weak_wolfe"}
+_HAGER_ZHANG = {"line_search": "approximate_wolfe", "delta": 0.1, "sigma": 0.9, "first_step": "interpolated"}
+_LIU_CHENG_LI = {**_WEAK, "delta": 0.2, "sigma": 0.3, "first_step": "unit", "interpolation": "quadratic"}
+_LI_YANG = {"delta": 0.45, "sigma": 0.39}
+_CHEN_CAO_YANG = {**_WEAK, "delta": 1e-4, "sigma": 0.8, "first_step": "same_distance"}
+_ANDREI = {**_CHEN_CAO_YANG, "accelerate": True, "powell_restart": 0.2}
+
+METHODS = {
+    entry.name: entry
+    for entry in [
+        Method("FR", rules.fletcher_reeves),
+        Method("PRP", rules.polak_ribiere_polyak),
+        Method("PRP+", rules.polak_ribiere_polyak_plus),
+        Method("HS", rules.hestenes_stiefel),
+        Method("CD", rules.conjugate_descent),
+        Method("DY", rules.dai_yuan, _WEAK),
+        Method("LS", rules.liu_storey),
+        Method("HZ", rules.hager_zhang, _HAGER_ZHANG),
+        Method("HZ+", rules.hager_zhang_plus, {**_HAGER_ZHANG, "sigma": 0.4, "adaptive_restart": True}),
+        Method("VPRP", rules.wei_yao_liu),
+        Method("CDY", rules.liu_du),
+        Method("NEW", rules.liu_cheng_li, _LIU_CHENG_LI),
+        Method("HYBRID", rules.liu_cheng_li_hybrid, _LIU_CHENG_LI),
+        Method("CGSD", rules.andrei_cgsd, _LIU_CHENG_LI),
+        Method("LY", rules.lu_yang, _LI_YANG),
+        Method("NHLYCG1", rules.lu_yang, {**_LI_YANG, "reference": "zhang_hager"}),
+        Method("NGLYCG2", rules.lu_yang, {**_LI_YANG, "reference": "grippo"}),
+        Method("THREECG", rules.threecg, _ANDREI),
+        Method("TTCG", rules.ttcg, _ANDREI),
+        Method("MTHREECG", rules.mthreecg, _ANDREI),
+        Method("NTAP", rules.ntap, _CHEN_CAO_YANG),
+        Method("NACG", rules.nacg, {**_CHEN_CAO_YANG, "accelerate": True}),
+    ]
+}
+
+
+def as_method(given: MethodLike) -> Method:
+    if isinstance(given, Method):
+        return given
+    if callable(given):
+        return Method(rule_name(given), given)
+    return METHODS[choice("method", given, METHODS)]
+
+
+def method(base: MethodLike, *, name: str | None = None, rule: Rule | None = None, **options: Any) -> Method:
+    """A variant of a method or rule, to pass wherever a method is expected.
+
+    `name` labels it in results, `rule` replaces its formula, and `options` become its defaults:
+    method("DY", name="DY strong", line_search="strong_wolfe").
+    """
+    original = as_method(base)
+    variant = Method(name or original.name, rule or original.rule, {**original.options, **options})
+    variant.configured({})
+    return variant

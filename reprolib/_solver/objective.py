@@ -1,0 +1,149 @@
+"""The one place that calls the user's function: it counts, checks and copies."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..portable import Vector, dot
+from .status import Status, Stop
+
+# The cube root of the machine epsilon, rounded to a power of two, balances the two errors of a
+# central difference.
+_DIFFERENCE_STEP = math.ldexp(1.0, -17)
+
+
+class Point:
+    """A point, with f and g once they have been asked for."""
+
+    __slots__ = ("f", "g", "x")
+
+    def __init__(self, x: Vector) -> None:
+        self.x = x
+        self.f: Any = None
+        self.g: Any = None
+
+
+def _as_value(value: Any) -> float:
+    array = np.asarray(value) if not isinstance(value, tuple) else np.empty(0)
+    if array.size != 1 or array.dtype.kind in "cUS" or value is None:
+        hint = " If it returns (f, g), pass jac=True." if isinstance(value, tuple) else ""
+        raise ValueError(f"fun must return one real number; it returned {value!r:.60}.{hint}")
+    return float(array.item())
+
+
+def _as_gradient(value: Any, x: Vector) -> Vector:
+    """A copy, since the caller may reuse its array."""
+    if type(value) is np.ndarray and value.dtype is x.dtype and value.shape == x.shape:
+        return value.copy()
+    g = np.array(value, ndmin=1)
+    if g.shape != x.shape or value is None:
+        found = "is None" if value is None else f"has shape {np.shape(value)}"
+        raise ValueError(f"The gradient {found}, but x has shape {x.shape}.")
+    if g.dtype.kind in "cUS":
+        raise ValueError(f"The gradient must be real; it has dtype {g.dtype}.")
+    return g.astype(float, copy=False)
+
+
+class Objective:
+    """f and g, from two functions, from one that returns both, or from f and central differences."""
+
+    def __init__(self, fun: Callable[..., Any], jac: Any, args: tuple[Any, ...], maxfev: int | None) -> None:
+        self.fun, self.jac, self.args = fun, jac, args
+        self.joint = jac is True
+        self.maxfev = math.inf if maxfev is None else maxfev
+        self.nfev = self.njev = 0
+        self.best: Point | None = None
+        self.least = math.inf
+        self.saw_minus_infinity = False
+
+    def _call(self, x: Vector) -> Any:
+        if self.nfev >= self.maxfev:
+            raise Stop(Status.EVALUATION_LIMIT)
+        self.nfev += 1
+        return self.fun(x.copy(), *self.args)  # a copy: the function may change or keep it
+
+    def value(self, point: Point) -> float:
+        if point.f is None:
+            f = self._call(point.x)
+            if self.joint:
+                try:
+                    f, g = f
+                except (TypeError, ValueError):
+                    raise ValueError(f"With jac=True, fun must return (f, g); got {f!r:.60}.") from None
+                self.njev += 1
+                point.g = _as_gradient(g, point.x)
+            point.f = f = float(f) if isinstance(f, float) else _as_value(f)
+            if f == -math.inf:
+                self.saw_minus_infinity = True
+            elif f < self.least:
+                self.best, self.least = point, f
+        return point.f
+
+    def gradient(self, point: Point) -> Vector:
+        if point.g is None:
+            if self.joint:
+                self.value(point)
+            else:
+                if self.jac is None:
+                    point.g = self._differences(point, _DIFFERENCE_STEP)
+                else:
+                    point.g = _as_gradient(self.jac(point.x.copy(), *self.args), point.x)
+                self.njev += 1
+        return point.g
+
+    def _differences(self, point: Point, relative_step: float) -> Vector:
+        x, g = point.x.copy(), np.empty(point.x.size)
+        for i, centre in enumerate(point.x):
+            step = relative_step * max(1.0, abs(centre))
+            ends = []
+            for end in (centre - step, centre + step):
+                x[i] = end
+                f = _as_value(self._call(x))
+                # At the edge of the domain the difference becomes one-sided.
+                ends.append((end, f) if math.isfinite(f) else (centre, self.value(point)))
+            x[i] = centre
+            (left, f_left), (right, f_right) = ends
+            g[i] = (f_right - f_left) / (right - left)
+        return g
+
+    def gradient_error(self, point: Point) -> Vector | None:
+        """An estimate of the error in each entry of a differenced gradient; None for a given one."""
+        if self.jac is not None:
+            return None
+        steps = _DIFFERENCE_STEP * np.maximum(1.0, np.abs(point.x))
+        truncation = np.abs(self._differences(point, 2 * _DIFFERENCE_STEP) - point.g)
+        return truncation + sys.float_info.epsilon * abs(point.f) / (2 * steps)
+
+
+class Line:
+    """f along one direction: all that a line search sees."""
+
+    __slots__ = ("_direction", "_objective", "_origin", "alpha", "f0", "joint", "last_slope", "point", "slope0")
+
+    def __init__(self, objective: Objective, origin: Point, direction: Vector, slope: float) -> None:
+        self._objective, self._origin, self._direction = objective, origin, direction
+        self.f0: float = origin.f
+        self.slope0 = self.last_slope = slope
+        self.joint = objective.joint  # whether each value brings its slope free
+        self.alpha, self.point = 0.0, origin
+
+    def _move(self, alpha: float) -> None:
+        x = self._direction * alpha
+        x += self._origin.x
+        self.alpha, self.point, self.last_slope = alpha, Point(x), math.nan
+
+    def value(self, alpha: float) -> float:
+        if alpha != self.alpha:
+            self._move(alpha)
+        return self._objective.value(self.point)
+
+    def slope(self, alpha: float) -> float:
+        """Not finite if any entry of the gradient is not."""
+        if alpha != self.alpha:
+            self._move(alpha)
+        if self.last_slope != self.last_slope:
+            self.last_slope = dot(self._objective.gradient(self.point), self._direction)
+        return self.last_slope

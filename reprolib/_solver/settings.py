@@ -1,0 +1,90 @@
+"""Every option of the solver, with its default and its check."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from .._checks import check_flag, choice, real, whole
+from .first_step import FIRST_STEPS
+from .line_search import INTERPOLATIONS, LINE_SEARCHES
+from .reference import REFERENCES, References
+
+Check = Callable[[str, Any], Any]
+
+
+def _norm(name: str, value: Any) -> float:
+    if value in (2, math.inf):
+        return float(value)
+    raise ValueError(f"{name} must be 2 or inf; got {value!r}.")
+
+
+def _optional(check: Check) -> Check:
+    return lambda name, value: None if value is None else check(name, value)
+
+
+CHECKS: dict[str, Check] = {
+    "gtol": partial(real, ends="[)"),
+    "norm": _norm,
+    "ftol": _optional(partial(real, ends="[)")),
+    "maxiter": whole,
+    "maxfev": _optional(partial(whole, least=1)),
+    "line_search": partial(choice, choices=LINE_SEARCHES),
+    "delta": partial(real, high=1),
+    "sigma": partial(real, high=1),
+    "rounding": _optional(partial(real, high=1, ends="[)")),
+    "first_step": partial(choice, choices=FIRST_STEPS),
+    "interpolation": partial(choice, choices=INTERPOLATIONS),
+    "reference": lambda name, value: value if callable(value) else choice(name, value, REFERENCES),
+    "zeta0": partial(real, high=1, ends="[]"),
+    "zeta1": partial(real, high=1, ends="[]"),
+    "memory": whole,
+    "accelerate": check_flag,
+    "powell_restart": _optional(real),
+    "adaptive_restart": check_flag,
+    "trace": check_flag,
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """docs/solver.md explains each option."""
+
+    gtol: float = 1e-6
+    norm: float = 2
+    ftol: float | None = None
+    maxiter: int = 10_000
+    maxfev: int | None = None
+    line_search: str = "strong_wolfe"
+    delta: float = 0.01
+    sigma: float = 0.1
+    rounding: float | None = None
+    first_step: str = "same_decrease"
+    interpolation: str = "cubic"
+    reference: str | Callable[[float], References] = "monotone"
+    zeta0: float = 0.08
+    zeta1: float = 0.04
+    memory: int = 10
+    accelerate: bool = False
+    powell_restart: float | None = None
+    adaptive_restart: bool = False
+    trace: bool = False
+
+    def __post_init__(self) -> None:
+        for name, check in CHECKS.items():
+            object.__setattr__(self, name, check(name, getattr(self, name)))
+        # Li and Yang run delta > sigma. That can work while delta < 1/2, since the minimiser of a
+        # quadratic then passes the decrease test.
+        if self.delta >= 0.5 and (self.delta >= self.sigma or self.line_search == "approximate_wolfe"):
+            raise ValueError(
+                f"delta = {self.delta:g} with sigma = {self.sigma:g} and {self.line_search} can refuse "
+                "the minimiser of a quadratic. Take delta below sigma and below 0.5."
+            )
+
+    @cached_property
+    def allowance(self) -> float:
+        """The relative error in f that the decrease test forgives."""
+        if self.rounding is not None:
+            return self.rounding
+        return 1e-6 if self.line_search == "approximate_wolfe" else 1e-13

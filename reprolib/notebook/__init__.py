@@ -1,0 +1,66 @@
+"""What the notebooks call: parameters, tables, figures, verdicts and saving. See docs/adding-a-paper.md."""
+
+from .._experiments.profiles import cost_table, profile, summary
+from .agreement_figures import count_ranges, parity, range_figure, winners
+from .claims import agrees, always, at_most, equal, unless_refuted, untestable
+from .comparison import peer_runs, profile_groups, rank_figure, rank_table
+from .parameters import count, default_rows, list_of, method_names, number, one_of, text
+from .profile_figures import banded_profiles, profiles
+from .published import paired, published_runs, published_table, side_by_side, wide
+from .rankings import alike, keeps_up, leads, listing, ranking, trails
+from .study import Study
+from .style import legend, panels, styles
+from .theory import converges, convex_problems, paths, step_is_bounded_below, within_zoutendijk_bound, zoutendijk_share
+from .user_code import check_gradients, load_rule
+
+__all__ = [
+    "Study",
+    "agrees",
+    "alike",
+    "always",
+    "at_most",
+    "banded_profiles",
+    "check_gradients",
+    "converges",
+    "convex_problems",
+    "cost_table",
+    "count",
+    "count_ranges",
+    "default_rows",
+    "equal",
+    "keeps_up",
+    "leads",
+    "legend",
+    "list_of",
+    "listing",
+    "load_rule",
+    "method_names",
+    "number",
+    "one_of",
+    "paired",
+    "panels",
+    "parity",
+    "paths",
+    "peer_runs",
+    "profile",
+    "profile_groups",
+    "profiles",
+    "published_runs",
+    "published_table",
+    "range_figure",
+    "rank_figure",
+    "rank_table",
+    "ranking",
+    "side_by_side",
+    "step_is_bounded_below",
+    "styles",
+    "summary",
+    "text",
+    "trails",
+    "unless_refuted",
+    "untestable",
+    "wide",
+    "winners",
+    "within_zoutendijk_bound",
+    "zoutendijk_share",
+]

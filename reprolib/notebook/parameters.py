@@ -1,0 +1,153 @@
+"""Reads a notebook's parameters, however papermill delivered them, and refuses wrong ones."""
+
+import ast
+import contextlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .._checks import check_flag, choice, real, unknown, whole
+from .._experiments.workers import check_jobs
+from .._problems import FAMILIES, Problem, problem
+from .._solver.methods import METHODS
+from .._solver.settings import CHECKS, Check
+from .files import check_folder
+from .user_code import check_gradients, load_problems
+
+_WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
+
+
+def _scalar(value: Any) -> Any:
+    """What a text such as "1e-6" or "false" stands for."""
+    if not isinstance(value, str):
+        return value
+    for convert in (int, float):
+        with contextlib.suppress(ValueError):
+            return convert(value)
+    return _WORDS.get(value.strip().lower(), value)
+
+
+def scalar(check: Check) -> Check:
+    return lambda name, value: check(name, _scalar(value))
+
+
+def number(low: float = 0.0, high: float = float("inf"), ends: str = "()") -> Check:
+    """A reader of a number in an interval."""
+    return scalar(partial(real, low=low, high=high, ends=ends))
+
+
+def count(least: int = 0) -> Check:
+    """A reader of a whole number."""
+    return scalar(partial(whole, least=least))
+
+
+flag = scalar(check_flag)
+
+
+def one_of(*choices: str) -> Check:
+    """A reader of one of these words."""
+    return partial(choice, choices=choices)
+
+
+def text(name: str, value: Any) -> str:
+    """A reader of a text, such as a path, that may be empty."""
+    if isinstance(value, list | dict | bool):
+        raise ValueError(f"{name} must be a text; got {value!r}.")
+    return "" if value is None else str(value)
+
+
+def list_of(read: Check) -> Check:
+    """A reader of a list, given as a list, as DY,CDY or as ["DY", "CDY"]. Repeats are dropped."""
+
+    def read_list(name: str, value: Any) -> list[Any]:
+        if isinstance(value, str):
+            value = [entry.strip().strip("'\"") for entry in value.strip().strip("[]()").split(",")]
+        entries = [entry for entry in (value if isinstance(value, list | tuple) else [value]) if entry != ""]
+        if not entries:
+            raise ValueError(f"{name} is empty; it needs at least one entry.")
+        return list(dict.fromkeys(read(name, entry) for entry in entries))
+
+    return read_list
+
+
+def method_names(aliases: Mapping[str, str] | None = None) -> Check:
+    """A reader of a list of methods. `aliases` maps a paper's own names to the library's."""
+    known = aliases or {}
+
+    def read(name: str, entry: Any) -> str:
+        found = choice("method", entry, [*METHODS, *known])
+        return known.get(found, found)
+
+    return list_of(read)
+
+
+def _problem_entry(name: str, entry: Any) -> str:
+    if isinstance(entry, str) and entry.strip().lower() == "all":
+        return "all"
+    if str(entry).endswith(".py"):
+        return str(entry)
+    family, colon, size = str(entry).partition(":")
+    case = problem(family, _scalar(size) if colon else None)
+    return f"{case.name}:{case.n}" if colon else case.name
+
+
+def _folder(name: str, value: Any) -> str:
+    if not text(name, value):
+        raise ValueError(f"{name} must name a folder.")
+    check_folder(Path(str(value)).expanduser())
+    return str(value)
+
+
+READERS: dict[str, Check] = {
+    **{name: scalar(check) for name, check in CHECKS.items()},
+    "methods": method_names(),
+    "problems": list_of(_problem_entry),
+    "noise": count(),
+    "jobs": scalar(check_jobs),
+    "scheduler": text,
+    "quick": flag,
+    "output_dir": _folder,
+}
+
+
+def assigned_names(source: str) -> list[str]:
+    """The variables that a cell sets at its top level."""
+    targets = [t for node in ast.parse(source).body if isinstance(node, ast.Assign) for t in node.targets]
+    return [target.id for target in targets if isinstance(target, ast.Name)]
+
+
+def read_parameters(
+    namespace: Mapping[str, Any], names: Iterable[str], readers: Mapping[str, Check]
+) -> dict[str, Any]:
+    checks = {name: READERS[name] for name in names} | dict(readers)
+    # papermill only warns of a misspelt parameter. Its overrides are in the cell that ran just before.
+    for source in namespace.get("In", [])[-2:-1]:
+        if source.startswith("# Parameters\n"):
+            for name in assigned_names(source):
+                if name not in checks and not name.startswith("PAPERMILL_"):
+                    raise unknown("parameter", name, checks)
+    return {name: check(name, namespace[name]) for name, check in checks.items()}
+
+
+def default_rows() -> list[tuple[str, int]]:
+    """Every built-in problem at its default size."""
+    return sorted((name, family.n) for name, family in FAMILIES.items())
+
+
+def select_problems(
+    entries: Sequence[str], rows: Sequence[tuple[str, int]], keep: Callable[[str, int], bool]
+) -> list[Problem]:
+    """The problems that `entries` pick from a notebook's rows.
+
+    "all" is every row that passes `keep`. A name is that family's rows, or its default size if it has none.
+    name:n is that one problem. FILE.py is the reader's own problems, whose gradients are checked here.
+    """
+    own = [case for entry in entries if entry.endswith(".py") for case in load_problems(entry)]
+    check_gradients(own)
+    chosen: list[tuple[str, int]] = []
+    for entry in (entry for entry in entries if not entry.endswith(".py")):
+        name, _, size = entry.partition(":")
+        matching = [(name, int(size))] if size else [row for row in rows if name in ("all", row[0])]
+        chosen += [row for row in matching if keep(*row)] or matching or [(name, problem(name).n)]
+    return [problem(name, n) for name, n in dict.fromkeys(chosen)] + own

@@ -1,0 +1,39 @@
+"""The record of how a set of results was made."""
+
+import json
+import platform
+import subprocess
+from importlib import metadata
+from typing import Any
+
+from .._locations import CHECKOUT
+
+FORMAT_VERSION = 1
+_PACKAGES = ("reprolib", "numpy", "scipy", "pandas", "matplotlib", "joblib", "papermill")
+
+
+def _commit() -> str | None:
+    if CHECKOUT is None:  # pip records the commit of an install from a git URL
+        origin = json.loads(metadata.distribution("reprolib").read_text("direct_url.json") or "{}")
+        return origin.get("vcs_info", {}).get("commit_id")
+    if not (CHECKOUT / ".git").exists():
+        return None
+    try:
+        command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+        return subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True).stdout.strip() or None
+    except OSError:
+        return None
+
+
+def provenance(notebook: str, parameters: dict[str, Any], files: list[str]) -> bytes:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "notebook": notebook,
+        # JSON has no infinity, which is a valid `norm`.
+        "parameters": json.loads(json.dumps(parameters, default=str), parse_constant=str),
+        "versions": {"python": platform.python_version(), **{p: metadata.version(p) for p in _PACKAGES}},
+        "platform": f"{platform.system()} {platform.machine()}",
+        "commit": _commit(),
+        "files": files,
+    }
+    return (json.dumps(record, indent=2) + "\n").encode()

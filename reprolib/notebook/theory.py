@@ -1,0 +1,73 @@
+"""What several papers assume or prove alike, on problems whose constants are known."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .._problems import Problem, problem
+from .._solver.interface import minimize
+from .._solver.methods import MethodLike, as_method
+from ..portable import Vector, dot
+from .claims import Finding, always, at_most
+from .escaping import plot_label
+from .style import legend, panels, styles
+
+
+def convex_problems(n: int, lipschitz: float) -> list[Problem]:
+    """A quadratic and a function that is not one. Each has minimum 0 and curvature in [1, lipschitz]."""
+    scales, lesser = np.linspace(1, lipschitz, n), np.linspace(1, lipschitz - 1, n)
+
+    def f(x: Vector) -> float:  # the second term is sqrt(1 + x²) - 1, whose curvature is in (0, 1]
+        return dot(x * x, lesser / 2 + 1 / (1 + np.sqrt(1 + x * x)))
+
+    return [
+        Problem("quadratic", lambda x: dot(scales * x, x) / 2, lambda x: scales * x, np.ones(n), 0.0),
+        Problem("convex", f, lambda x: x * (lesser + 1 / np.sqrt(1 + x * x)), np.full(n, 3.0), 0.0),
+    ]
+
+
+def step_is_bounded_below(steps: pd.DataFrame, sigma: float, lipschitz: float) -> Finding:
+    """alpha >= (1 - sigma) |g·d| / (L |d|²)."""
+    return always(at_most((sigma - 1) * steps.slope / (lipschitz * steps.direction_dd), steps.alpha))
+
+
+def zoutendijk_share(
+    steps: pd.DataFrame, delta: float, sigma: float, lipschitz: float, weights: Any = 1.0
+) -> pd.Series:
+    """Each partial sum of (g·d)²/|d|² over its bound L f_1 / (delta (1 - sigma)), for f with minimum 0."""
+    sums = (weights * steps.slope * steps.slope / steps.direction_dd).groupby(steps.run).cumsum()
+    return sums / (lipschitz * steps.groupby("run").f.transform("first") / (delta * (1 - sigma)))
+
+
+def within_zoutendijk_bound(shares: pd.Series) -> Finding:
+    return always(at_most(shares, 1.0), "partial sums", f"The largest is {shares.max():.2g} of its bound.")
+
+
+def converges(runs: pd.DataFrame) -> Finding:
+    """All that a finite run can show of a convergence theorem: the gradient fell below the tolerance."""
+    note = f"Problems: {', '.join(runs.problem.unique())}."
+    return always(runs.status == "converged", "runs that had to reach the gradient tolerance", note)
+
+
+def paths(methods: Sequence[MethodLike], steps: int = 30, **options: Any) -> Figure:
+    """The first steps of each method on Rosenbrock's function, and how f falls along them."""
+    case, chosen = problem("rosenbrock"), [as_method(entry) for entry in methods]
+    figure, (plane, fall) = panels(2)
+    across, up = np.linspace(-1.5, 1.5, 90), np.linspace(-0.6, 1.7, 70)
+    heights = [[case.f(np.array([a, b])) for a in across] for b in up]
+    plane.contour(across, up, heights, [0.3, 1, 3, 10, 30, 100, 300], colors="0.8", linewidths=0.6)
+    for method, look in zip(chosen, styles(m.name for m in chosen).values(), strict=True):
+        points = [case.x0]
+        minimize(case.f, case.x0, (), method, case.grad, callback=points.append, options=options | {"maxiter": steps})
+        plane.plot(*np.transpose(points), **look)
+        fall.semilogy([case.f(x) for x in points], label=plot_label(method.name), **look)
+    plane.plot(1, 1, "k*", markersize=10)
+    plane.set(xlim=(-1.5, 1.5), ylim=(-0.6, 1.7), xlabel="$x_1$", ylabel="$x_2$")
+    plane.grid(False)
+    fall.set(xlabel="iteration", ylabel="f")
+    legend(fall)
+    figure.suptitle(f"Up to {steps} steps on Rosenbrock's function; the star is its minimiser", fontsize=10)
+    return figure

@@ -1,0 +1,96 @@
+"""Loads a reader's own rule and problems, and checks them before any experiment runs."""
+
+import inspect
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._problems import Problem
+from .._solver.direction import Rule
+from ..portable import Vector, dot, norm
+
+_GRADIENT_TOLERANCE = 1e-4
+
+
+def _execute(path: Path) -> dict[str, Any]:
+    """The file's variables. It is not imported, so its functions travel to workers by value."""
+    if not path.is_file():
+        raise ValueError(f"There is no file {path}. Give its path from the folder where the run starts.")
+    namespace: dict[str, Any] = {"__name__": "__reader__", "__file__": str(path)}
+    sys.modules.setdefault("__reader__", type(sys)("__reader__"))  # dataclasses look their module up
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec"), namespace)
+    except Exception as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        line = lines[-1] if lines else getattr(error, "lineno", "?")
+        raise ValueError(f"Line {line} of {path.name} raised {type(error).__name__}: {error}") from None
+    return namespace
+
+
+def load_rule(location: str) -> Rule:
+    """The rule in a file: FILE.py:NAME, else its only function, else the one named `rule` or as the file."""
+    file, separator, name = location.rpartition(".py:")
+    path = Path(file + ".py" if separator else location).expanduser()
+    own = {
+        key: value
+        for key, value in _execute(path).items()
+        if inspect.isfunction(value) and value.__module__ == "__reader__" and not key.startswith("_")
+    }
+    for candidate in [name] if separator else [*own] if len(own) == 1 else ["rule", path.stem, "my_rule"]:
+        if candidate in own:
+            return own[candidate]
+    found = ", ".join(own) or "no function"
+    raise ValueError(f"Cannot tell the rule in {path.name}, which defines {found}. Write {path.name}:NAME.")
+
+
+def load_problems(location: str) -> list[Problem]:
+    """The list `problems` in a file, or else each Problem that the file assigns to a variable."""
+    namespace = _execute(Path(location).expanduser())
+    found = namespace.get("problems", [value for value in namespace.values() if isinstance(value, Problem)])
+    if not (isinstance(found, list | tuple) and found and all(isinstance(p, Problem) for p in found)):
+        raise ValueError(f"{Path(location).name} must set problems = [reprolib.Problem(name, f, grad, x0), ...].")
+    return list(found)
+
+
+def _slope_error(case: Problem, x: Vector, direction: Vector) -> float:
+    """The least relative gap between g·direction and a central difference, over steps of every size."""
+    g = np.asarray(case.grad(x.copy()), dtype=float)
+    if g.shape != x.shape:
+        raise ValueError(f"the gradient has shape {g.shape}, but x has shape {x.shape}")
+    slope, step, gaps = dot(g, direction), 0.01, []
+    typical = max(abs(slope), norm(g * direction))
+    for _ in range(10):
+        difference = (case.f(x + step * direction) - case.f(x - step * direction)) / (2 * step)
+        gaps.append(abs(difference - slope) / max(typical, abs(difference), sys.float_info.min))
+        step /= 8
+    return min((gap for gap in gaps if gap == gap), default=np.nan)
+
+
+def _gradient_error(case: Problem) -> float:
+    random, x0 = np.random.default_rng(0), case.x0
+    if not (np.isfinite(case.f(case.x0)) and np.isfinite(case.grad(case.x0)).all()):
+        raise ValueError("f or its gradient is not finite at x0")
+    scale = np.where(x0 == 0, 1.0, np.abs(x0))
+    # Also away from x0, where zeros and ones no longer hide a wrong term.
+    points = [x0 + spread * scale * random.random(case.n) for spread in (0, 0.1, 0.1, -0.1)]
+    errors = [_slope_error(case, x, scale * (random.random(case.n) - 0.5)) for x in points]
+    return max((error for error in errors if error == error), default=np.inf)
+
+
+def check_gradients(problems: Sequence[Problem]) -> None:
+    """Compare each gradient with differences of f. Raises at the first that disagrees."""
+    for case in problems:
+        try:
+            with np.errstate(all="ignore"):
+                error = _gradient_error(case)
+        except Exception as failure:
+            raise ValueError(f"The problem {case.name} fails: {type(failure).__name__}: {failure}.") from failure
+        if error > _GRADIENT_TOLERANCE:
+            raise ValueError(
+                f"The gradient of {case.name} does not match its f: near x0 their slopes differ by {error:.1e}, "
+                "relatively. Check grad, its sign and factors included."
+            )
