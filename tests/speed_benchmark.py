@@ -30,7 +30,9 @@ def instances():
     sizes = [(name, family.n) for name, family in FAMILIES.items()]
     for name, family in FAMILIES.items():
         if family.least_n and not family.most_n:
-            sizes += [(name, n + -n % family.multiple_of) for n in (100, 10_000)[: 2 - (name in TOO_DEAR_AT_10_000)]]
+            sizes += [
+                (name, n + -n % family.multiple_of) for n in (100, 10_000)[: 2 - (name in TOO_DEAR_AT_10_000)]
+            ]
     sizes += [(name, n) for n in (100_000, 1_000_000) for name in HUGE]
     return list(dict.fromkeys(sizes))
 
@@ -54,7 +56,9 @@ def measure(solver, case, joint):
 
         return call
 
-    f, grad = (timed(lambda x: (case.f(x), case.grad(x))), True) if joint else (timed(case.f), timed(case.grad))
+    f, grad = (
+        (timed(lambda x: (case.f(x), case.grad(x))), True) if joint else (timed(case.f), timed(case.grad))
+    )
     x0, start = case.x0, time.perf_counter()
     x, _ = solver(f, grad, x0, GTOL, MAXITER)
     seconds = time.perf_counter() - start
@@ -108,7 +112,9 @@ def report(runs):
     print(f"{len(table)} problems on {platform.machine()}, Python {platform.python_version()}")
     print(pd.DataFrame(summary).T.round(2).to_string())
     for label in list(summary)[1:]:
-        print(f"Solved by {label} but not by us:", list(table.index[table.solved[label] & ~table.solved[OURS]]))
+        print(
+            f"Solved by {label} but not by us:", list(table.index[table.solved[label] & ~table.solved[OURS]])
+        )
     print("Not solved by us:", list(table.index[~table.solved[OURS]]))
 
 
@@ -122,7 +128,9 @@ def main():
     runs.to_csv(f"results/speed{'_joint' * joint}.csv", index=False)
     report(runs)
     for maxiter in (10, 100):
-        print(f"Peak memory at n = 1,000,000, {maxiter} iterations: {vectors_used(10**6, maxiter):.1f} vectors")
+        print(
+            f"Peak memory at n = 1,000,000, {maxiter} iterations: {vectors_used(10**6, maxiter):.1f} vectors"
+        )
 
 
 if __name__ == "__main__":

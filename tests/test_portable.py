@@ -40,7 +40,9 @@ def test_within_three_ulp_of_mpmath_and_the_same_alone_as_in_an_array(name, poin
 def test_power_against_mpmath(base, exponent, bound):
     random = np.random.default_rng(1)
     x, y = random.uniform(1, base, 400), random.uniform(-exponent, exponent, 400)
-    assert max(ulps(v, mpmath.power(a, b)) for a, b, v in zip(x, y, portable.power(x, y), strict=True)) <= bound
+    assert (
+        max(ulps(v, mpmath.power(a, b)) for a, b, v in zip(x, y, portable.power(x, y), strict=True)) <= bound
+    )
 
 
 @pytest.mark.parametrize("name", ["exp", "log", "sin", "cos", "atan"])

@@ -29,7 +29,11 @@ def _list(arguments: argparse.Namespace) -> int:
     print("Notebooks")
     for notebook in catalogue.built_in():
         print(f"  {notebook.name:20}{notebook.title}")
-    print("\nMethods", textwrap.fill(" ".join(METHODS), 80, initial_indent="  ", subsequent_indent="  "), sep="\n")
+    print(
+        "\nMethods",
+        textwrap.fill(" ".join(METHODS), 80, initial_indent="  ", subsequent_indent="  "),
+        sep="\n",
+    )
     print("\nProblems")
     for name, family in sorted(FAMILIES.items()):
         default = f"; default {family.n}" if family.least_n else ""
@@ -58,7 +62,9 @@ def _profile(arguments: argparse.Namespace) -> int:
     files = figure_files(stem, figure) | {
         f"{stem}_shares.csv": to_csv(shares),
         f"{stem}_shares.tex": table.latex(),
-        f"{stem}.html": page(title, f'{table._repr_html_()}<img src="{stem}.png" alt="The profile">').encode(),
+        f"{stem}.html": page(
+            title, f'{table._repr_html_()}<img src="{stem}.png" alt="The profile">'
+        ).encode(),
     }
     if any((out / name).resolve() == arguments.file.resolve() for name in files):
         raise ValueError(f"The output would overwrite {arguments.file}. Choose another --out.")
@@ -80,7 +86,9 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="a name or a path (default: all)")
     run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
     run.add_argument("--quick", action="store_true", help="run a small subset of each experiment")
-    run.add_argument("--jobs", type=int, metavar="N", help="worker processes of a notebook (default: every core)")
+    run.add_argument(
+        "--jobs", type=int, metavar="N", help="worker processes of a notebook (default: every core)"
+    )
     run.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     run.add_argument(
         "-p",
@@ -100,7 +108,9 @@ def _parser() -> argparse.ArgumentParser:
     profile.add_argument("--cost", metavar="COLUMN", help="nit (default), nfev, njev, seconds, or any column")
     profile.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
     profile.add_argument("--encoding", help="the code page of a file that is not Unicode, such as cp1251")
-    profile.add_argument("--decimal", choices=[".", ","], metavar="MARK", help=". or , if the file leaves it open")
+    profile.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help=". or , if the file leaves it open"
+    )
     return parser
 
 

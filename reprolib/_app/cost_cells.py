@@ -4,7 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
-_FAILURE = re.compile(r"[-‐‑‒–—―−]*|f|fail|failed|failure|nan|na|n/a|#n/a|null|none|\+?inf|infinity|∞", re.IGNORECASE)
+_FAILURE = re.compile(
+    r"[-‐‑‒–—―−]*|f|fail|failed|failure|nan|na|n/a|#n/a|null|none|\+?inf|infinity|∞", re.IGNORECASE
+)
 _PLAIN = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 # 1,234 and 1.234 could each be a thousand and more, or one and a bit.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -19,7 +21,9 @@ def parts(cell: str) -> list[str]:
 
 def _value(text: str, decimal: str) -> float | None:
     grouping = "[,' ’]" if decimal == "." else "[.' ’]"
-    if re.fullmatch(rf"[1-9]\d{{0,2}}({grouping}\d{{2,3}})*{grouping}\d{{3}}({re.escape(decimal)}\d*)?", text):
+    if re.fullmatch(
+        rf"[1-9]\d{{0,2}}({grouping}\d{{2,3}})*{grouping}\d{{3}}({re.escape(decimal)}\d*)?", text
+    ):
         text = re.sub(grouping, "", text)
     if decimal == "," and "." in text:
         return None
@@ -59,5 +63,7 @@ def cost(text: str, decimal: str) -> float:
     if value is None:
         if looks_like_cost(text.lstrip("-−")) and text[0] in "-−":
             raise ValueError(f"{text} is negative, which a cost cannot be")
-        raise ValueError(f"{text!r:.40} is not a number with decimal mark '{decimal}', nor a dash, F, NaN or blank")
+        raise ValueError(
+            f"{text!r:.40} is not a number with decimal mark '{decimal}', nor a dash, F, NaN or blank"
+        )
     return value

@@ -16,7 +16,9 @@ def _own_kernel(scratch: Path) -> None:
     folder = scratch / "kernels" / "python3"
     folder.mkdir(parents=True)
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    (folder / "kernel.json").write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
+    (folder / "kernel.json").write_text(
+        json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"})
+    )
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(scratch), os.environ.get("JUPYTER_PATH")]))
 
 
@@ -25,6 +27,8 @@ def execute(scratch: Path) -> int:
     exit_with_parent(job["parent"])
     _own_kernel(scratch)
 
+    # jsonschema would spend two seconds on this optional grammar of web addresses, which no notebook needs.
+    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
     import nbformat
     import papermill
 

@@ -13,15 +13,23 @@ from .catalogue import Notebook, find
 
 def _refresh(notebook: Notebook, root: Path) -> None:
     results = root / "results" / notebook.name
-    files = [*json.loads((results / "provenance.json").read_text(encoding="utf-8"))["files"], "provenance.json"]
-    for folder, suffixes in ((root / "data" / "results", (".csv", ".json")), (root / "figures", (".png", ".pdf"))):
+    files = [
+        *json.loads((results / "provenance.json").read_text(encoding="utf-8"))["files"],
+        "provenance.json",
+    ]
+    for folder, suffixes in (
+        (root / "data" / "results", (".csv", ".json")),
+        (root / "figures", (".png", ".pdf")),
+    ):
         kept = {file: (results / file).read_bytes() for file in files if file.endswith(suffixes)}
         write_together(folder / notebook.name, kept)
         for path in (folder / notebook.name).iterdir():
             if path.suffix in suffixes and path.name not in kept:
                 path.unlink()
     executed = nbformat.read(results / notebook.path.name, as_version=4)
-    executed.cells = [cell for cell in executed.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
+    executed.cells = [
+        cell for cell in executed.cells if "injected-parameters" not in cell.metadata.get("tags", [])
+    ]
     for cell in executed.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
     for number, cell in enumerate((cell for cell in executed.cells if cell.cell_type == "code"), 1):

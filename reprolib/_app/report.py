@@ -48,7 +48,9 @@ def _glance(folders: list[Path], titles: dict[Path, str]) -> str:
     rows = ""
     for folder in folders:
         cells = "".join(
-            f'<td class="count" style="background:{VERDICT_COLOURS[verdict]}">{count}</td>' if count else "<td></td>"
+            f'<td class="count" style="background:{VERDICT_COLOURS[verdict]}">{count}</td>'
+            if count
+            else "<td></td>"
             for verdict, count in verdict_counts(folder).items()
         )
         rows += f'<tr><td><a href="#{quote(folder.name)}">{titles[folder]}</a></td>{cells}</tr>\n'
@@ -91,7 +93,9 @@ def write_index(out: Path) -> None:
     body = [
         "<h1>Which claims hold?</h1><p>The verdicts of each notebook, computed from its own run.</p>",
         _glance(list(records), titles),
-        "<ul>" + "".join(f"<li><b>{name}</b>: {meaning}.</li>" for name, meaning in _MEANINGS.items()) + "</ul>",
+        "<ul>"
+        + "".join(f"<li><b>{name}</b>: {meaning}.</li>" for name, meaning in _MEANINGS.items())
+        + "</ul>",
         *(_section(folder, titles[folder], record) for folder, record in records.items()),
     ]
     write_together(out, {"index.html": page("reprolib: which claims hold?", "\n".join(body)).encode()})

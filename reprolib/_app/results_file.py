@@ -13,10 +13,17 @@ from .sheet import Row, read_rows
 
 MOST_METHODS = 50
 _LABELS = re.compile(
-    r"|(test )?(problem|prob|function|instance)s?( ?(name|no|id|number))?|name|n|m|dim|dimension|size|number|no|nr"
-    r"|id|#|index|source|unnamed: \d+"
+    r"|(test )?(problem|prob|function|instance)s?( ?(name|no|id|number))?|name|n|m|dim|dimension|size"
+    r"|number|no|nr|id|#|index|source|unnamed: \d+"
 )
-_SAME_COST = {"ni": "nit", "iterations": "nit", "nf": "nfev", "ng": "njev", "time": "seconds", "cpu": "seconds"}
+_SAME_COST = {
+    "ni": "nit",
+    "iterations": "nit",
+    "nf": "nfev",
+    "ng": "njev",
+    "time": "seconds",
+    "cpu": "seconds",
+}
 _IN_A_CELL = ["nit", "nfev", "njev", "seconds"]
 _OUTCOMES = dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "wahr", "vrai"], True) | dict.fromkeys(
     ["false", "no", "n", "f", "0", "0.0", "falsch", "faux"], False
@@ -34,6 +41,12 @@ def _is_long(header: list[str]) -> bool:
     return "problem" in keys and bool(keys & {"method", "solver"})
 
 
+def _is_remark(cells: list[str], header: list[str]) -> bool:
+    """The header again, a second header that only spells out the triples, or a comment."""
+    spelt_out = "ni/nf/ng" in (cell.lower().replace(" ", "") for cell in cells)
+    return cells == header or spelt_out or (cells[0].startswith("#") and not any(map(looks_like_cost, cells)))
+
+
 def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
     """Skips what stands above the header, and drops columns that are empty throughout."""
     if len(rows) < 2:
@@ -41,14 +54,18 @@ def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
     filled = [sum(map(bool, cells)) for _, cells in rows]
     first = next((i for i, (_, cells) in enumerate(rows) if _is_long(cells)), None)
     if first is None:  # the header is the last row of words before the numbers begin
-        numbers = (i for i, (_, cells) in enumerate(rows) if filled[i] >= 2 and any(map(looks_like_cost, cells[1:])))
+        numbers = (
+            i for i, (_, cells) in enumerate(rows) if filled[i] >= 2 and any(map(looks_like_cost, cells[1:]))
+        )
         widest = max(filled[:50])
         above = [i for i in range(next((i for i in numbers if filled[i] > widest / 2), 0)) if filled[i] > 1]
         if not above:
-            raise ValueError("no header names the methods above rows of numbers. Separate cells by , ; or tabs.")
+            raise ValueError(
+                "no header names the methods above rows of numbers. Separate cells by , ; or tabs."
+            )
         first = next(i for i in above if filled[i] >= max(filled[j] for j in above))
     header = rows[first][1]
-    body = [row for row in rows[first + 1 :] if row[1] != header and not re.match(r"#\D", row[1][0])]
+    body = [row for row in rows[first + 1 :] if not _is_remark(row[1], header)]
     if not body:
         raise ValueError("it has a header but no results.")
     for line, cells in body:
@@ -75,7 +92,9 @@ def _long_cells(header: list[str], body: list[Row], wanted: str | None) -> tuple
         row = dict(zip(keys, values, strict=True))
         outcome = row.get("solved", row.get("success", "true")).lower()
         if outcome not in _OUTCOMES or not row["method"]:
-            raise ValueError(f"line {line} needs a method, and true or false for solved; it has {outcome!r:.40}.")
+            raise ValueError(
+                f"line {line} needs a method, and true or false for solved; it has {outcome!r:.40}."
+            )
         method = spelling.setdefault(row["method"].casefold(), row["method"])
         problem = ", ".join(row[label].casefold() for label in labels)
         if (problem, method) in cells:
@@ -132,7 +151,9 @@ def _table(cells: Cells, width: int, position: int, decimal: str) -> pd.DataFram
         pieces = parts(text)
         try:
             if len(pieces) not in (0, width):
-                raise ValueError(f"{text!r:.40} has {len(pieces)} of the {width} numbers that other cells have")
+                raise ValueError(
+                    f"{text!r:.40} has {len(pieces)} of the {width} numbers that other cells have"
+                )
             table.setdefault(method, {})[problem] = cost(pieces[position], decimal) if pieces else math.nan
         except ValueError as error:
             raise ValueError(f"line {line}, method {method}: {error}.") from None

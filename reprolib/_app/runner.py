@@ -22,7 +22,9 @@ from .report import verdict_counts, write_index
 _AT_ONCE = 2
 
 
-def _parameters_for(notebooks: list[Notebook], own: dict[str, Any], given: dict[str, Any]) -> list[dict[str, Any]]:
+def _parameters_for(
+    notebooks: list[Notebook], own: dict[str, Any], given: dict[str, Any]
+) -> list[dict[str, Any]]:
     """Each parameter goes to the notebooks that declare it. One that none declares is an error."""
     declared = [assigned_names(notebook.parameter_source) for notebook in notebooks]
     valid = dict.fromkeys(name for names in declared for name in names)
@@ -71,7 +73,9 @@ class _Job:
             return f"its process ended with code {self.process.returncode}: {log[-1]}"
         partial = out / "failed" / f"{self.name}.ipynb"
         write_together(partial.parent, {partial.name: (self.scratch / "executed.ipynb").read_bytes()})
-        return f"{(self.scratch / 'error.txt').read_text(encoding='utf-8')}\n    The notebook so far: {partial}"
+        return (
+            f"{(self.scratch / 'error.txt').read_text(encoding='utf-8')}\n    The notebook so far: {partial}"
+        )
 
 
 def run(notebooks: list[Notebook], out: Path, own: dict[str, Any], given: dict[str, Any]) -> bool:

@@ -32,7 +32,9 @@ def _decode(data: bytes, encoding: str | None) -> str:
         raise ValueError(f"{encoding!r} is not an encoding. Try utf-8, cp1252 or cp1251.") from None
     except UnicodeDecodeError as error:
         if encoding or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):  # bytes that cp1252 lacks
-            raise ValueError(f"it is not {error.encoding} text. Name its code page with --encoding.") from None
+            raise ValueError(
+                f"it is not {error.encoding} text. Name its code page with --encoding."
+            ) from None
     print("Note: not UTF-8, so read as Windows-1252. If names look wrong, use --encoding.", file=sys.stderr)
     return data.decode("cp1252")
 

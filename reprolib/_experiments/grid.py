@@ -7,19 +7,36 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._checks import unknown
-from .._problems import Problem, problem
-from .._solver.interface import minimize
+from .._problems import Evaluation, Problem, problem, shared_evaluation
+from .._solver.interface import solve
+from .._solver.loop import Run
 from .._solver.methods import Method, MethodLike, as_method
 from .._solver.methods import method as variant
+from .._solver.objective import Objective
 from .._solver.settings import CHECKS
-from ..portable import norm
+from ..portable import Vector, norm
 from .workers import map_tasks
 
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = ["problem", "n", "method", "status", "solved", "nit", "nfev", "njev", "restarts", "f", "gnorm", "seconds"]
+COLUMNS = [
+    "problem",
+    "n",
+    "method",
+    "status",
+    "solved",
+    "nit",
+    "nfev",
+    "njev",
+    "restarts",
+    "f",
+    "gnorm",
+    "seconds",
+]
 
 # CPU time, so that a run is not charged for its neighbours. Windows counts that too coarsely.
 clock = time.perf_counter if os.name == "nt" else time.thread_time
@@ -37,12 +54,16 @@ def read_methods(methods: Iterable[MethodLike], options: dict[str, Any]) -> list
     """The methods with the options applied. A rule's constant, such as mu, goes to the rules that have it."""
     given = [methods] if isinstance(methods, str | Method) or callable(methods) else methods
     found = [as_method(entry) for entry in given]
-    _refuse_repeats("method", [m.name for m in found], "Name each variant with reprolib.method(..., name=...).")
+    _refuse_repeats(
+        "method", [m.name for m in found], "Name each variant with reprolib.method(..., name=...)."
+    )
     valid = [*CHECKS, *(name for m in found for name in m.constants)]
     for name in options:
         if name not in valid:
             raise unknown("option", name, valid)
-    return [variant(m, **{k: v for k, v in options.items() if k in CHECKS or k in m.constants}) for m in found]
+    return [
+        variant(m, **{k: v for k, v in options.items() if k in CHECKS or k in m.constants}) for m in found
+    ]
 
 
 def read_problems(problems: Iterable[Problem | str]) -> list[Problem]:
@@ -52,30 +73,43 @@ def read_problems(problems: Iterable[Problem | str]) -> list[Problem]:
     return found
 
 
-def run_one(method: Method, case: Problem) -> dict[str, Any]:
-    """One row of runs.csv, with the trace if the method asks for it."""
-    import scipy.optimize  # noqa: F401  (minimize needs it, and its import must not be timed)
+def _objective(case: Problem, scale: float, maxfev: int | None) -> Objective:
+    evaluate = shared_evaluation(case)
+    if scale == 1:
+        objective = Objective(case.f, case.grad, (), maxfev)
+        objective.shared = evaluate
+        return objective
 
-    row: dict[str, Any] = {"problem": case.name, "n": case.n, "method": method.name}
-    calls = {"nfev": 0, "njev": 0}
+    def scaled(x: Vector) -> Evaluation:
+        f, finish = evaluate(x)  # type: ignore[misc]
+        return scale * f, lambda: scale * finish()
 
-    def f(x: Any) -> float:
-        calls["nfev"] += 1
-        return case.f(x)
+    objective = Objective(lambda x: scale * case.f(x), lambda x: scale * np.asarray(case.grad(x)), (), maxfev)
+    objective.shared = scaled if evaluate else None
+    return objective
 
-    def grad(x: Any) -> Any:
-        calls["njev"] += 1
-        return case.grad(x)
 
+def run_one(method: Method, case: Problem, scale: float = 1.0) -> dict[str, Any]:
+    """One row of runs.csv for `scale` times f, with the trace if the method asks for it."""
+    import scipy.optimize  # noqa: F401  (the result needs it, and its import must not be timed)
+
+    rule, settings = method.configured({})
+    run = Run(_objective(case, scale, settings.maxfev), case.x0, rule, settings)
     start = clock()
     try:
-        result = minimize(f, case.x0, jac=grad, method=method)
+        result = solve(run)
     except Exception as error:
-        row |= {"status": f"error: {type(error).__name__}: {error}", "solved": False, "nit": 0, "restarts": 0}
-        return row | calls | {"f": math.nan, "gnorm": math.nan, "seconds": clock() - start}
-    row |= {"seconds": clock() - start, "status": result.reason, "solved": result.success, "f": result.fun}
-    row |= {name: result[name] for name in ("nit", "nfev", "njev", "restarts", "trace") if name in result}
-    return row | {"gnorm": norm(result.jac)}
+        row = {
+            "status": f"error: {type(error).__name__}: {error}",
+            "solved": False,
+            "f": math.nan,
+            "gnorm": math.nan,
+        }
+    else:
+        row = {"status": result.reason, "solved": result.success, "f": result.fun, "gnorm": norm(result.jac)}
+    row |= {"seconds": clock() - start, "problem": case.name, "n": case.n, "method": method.name}
+    row |= {"nit": run.nit, "nfev": run.objective.nfev, "njev": run.objective.njev, "restarts": run.restarts}
+    return row | ({"trace": run.trace.columns()} if run.trace else {})
 
 
 def benchmark(

@@ -21,7 +21,9 @@ Solver = Callable[[Any, Any, Vector, float, int], tuple[Vector, int]]
 def _scipy(name: str, f: Any, grad: Any, x0: Vector, gtol: float, maxiter: int) -> tuple[Vector, int]:
     # L-BFGS-B would otherwise stop on a small change in f, or after 15,000 calls.
     extra = {"ftol": 0.0, "maxfun": 100 * maxiter} if name == "L-BFGS-B" else {}
-    result = optimize.minimize(f, x0, jac=grad, method=name, options={"gtol": gtol, "maxiter": maxiter, **extra})
+    result = optimize.minimize(
+        f, x0, jac=grad, method=name, options={"gtol": gtol, "maxiter": maxiter, **extra}
+    )
     return result.x, result.nit
 
 
@@ -71,5 +73,11 @@ def run_peer(name: str, case: Problem, gtol: float, maxiter: int, maxfev: int) -
         seconds, value, g = clock() - start, case.f(x), case.grad(x)
     converged = math.isfinite(value) and bool(np.abs(g).max() <= gtol)
     status = "evaluation_limit" if calls["nfev"] > maxfev else "converged" if converged else "not_converged"
-    row = {"problem": case.name, "n": case.n, "method": name, "status": status, "solved": status == "converged"}
+    row = {
+        "problem": case.name,
+        "n": case.n,
+        "method": name,
+        "status": status,
+        "solved": status == "converged",
+    }
     return row | calls | {"nit": nit, "restarts": 0, "f": value, "gnorm": norm(g), "seconds": seconds}

@@ -70,7 +70,9 @@ def scores(costs: "pd.DataFrame") -> "pd.Series":
     import pandas as pd
 
     # Sorted, so that two methods with the same ratios on different problems tie exactly.
-    return pd.Series([total(np.sort(column)) / len(costs) for column in credits(costs).T], index=costs.columns)
+    return pd.Series(
+        [total(np.sort(column)) / len(costs) for column in credits(costs).T], index=costs.columns
+    )
 
 
 def summary(costs: "pd.DataFrame") -> "pd.DataFrame":
@@ -78,7 +80,9 @@ def summary(costs: "pd.DataFrame") -> "pd.DataFrame":
     import pandas as pd
 
     ratios = performance_ratios(costs)
-    return pd.DataFrame({"solved": (ratios < np.inf).mean(), "best": (ratios == 1).mean(), "score": scores(costs)})
+    return pd.DataFrame(
+        {"solved": (ratios < np.inf).mean(), "best": (ratios == 1).mean(), "score": scores(costs)}
+    )
 
 
 def leaders(values: "pd.Series") -> list[str]:

@@ -52,14 +52,6 @@ def _variations(methods: list[Method], noise: int) -> Iterator[tuple[str, str, i
                 yield f"{option}={value}", "choice", 0, {option: value}
 
 
-def _run_scaled(method: Method, case: Problem, k: int) -> dict[str, Any]:
-    # Scaling f changes every last bit, as another machine would. Moving x0 would do more: it would
-    # break the symmetry between the blocks of the extended problems.
-    factor = 1 + math.ldexp(k, -50)
-    scaled = Problem(case.name, lambda x: factor * case.f(x), lambda x: factor * case.grad(x), case.x0)
-    return run_one(method, scaled if k else case)
-
-
 def robustness(
     methods: Iterable[MethodLike],
     problems: Iterable[Problem | str],
@@ -81,8 +73,10 @@ def robustness(
     labels, tasks = [], []
     for name, kind, k, change in _variations(chosen, whole("noise", noise)):
         changed = [variant(method, **change) for method in chosen]  # type: ignore[arg-type]
-        tasks += [(method, case, k) for case in cases for method in changed]
+        # Scaling f changes every last bit, as another machine would. Moving x0 would do more: it would
+        # break the symmetry between the blocks of the extended problems.
+        tasks += [(method, case, 1 + math.ldexp(k, -50)) for case in cases for method in changed]
         labels += [{"variation": name, "kind": kind}] * (len(cases) * len(changed))
-    rows = map_tasks(_run_scaled, tasks, jobs, scheduler, progress)
+    rows = map_tasks(run_one, tasks, jobs, scheduler, progress)
     table = [label | row for label, row in zip(labels, rows, strict=True)]
     return Robustness(pd.DataFrame(table, columns=["variation", "kind", *COLUMNS]))

@@ -1,11 +1,13 @@
 """Where the runs of a grid execute: here, in local worker processes, or on a Dask cluster."""
 
+import asyncio
 import contextlib
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from .._checks import whole
@@ -32,6 +34,15 @@ def check_jobs(name: str, jobs: Any) -> int:
     return -1 if jobs == -1 else whole(f"{name} (-1 for every core)", jobs, 1)
 
 
+async def _greet(address: str) -> None:
+    """Dask's client waits for ever on a port that accepts a connection and then stays silent."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    connection = await connect(address, **Security().get_connection_args("client"))
+    await connection.close()
+
+
 @contextlib.contextmanager
 def cluster(address: str) -> Iterator[Any]:
     """A client of the Dask scheduler at this address, which has to answer and to have a worker."""
@@ -40,10 +51,13 @@ def cluster(address: str) -> Iterator[Any]:
     except ImportError:
         raise ValueError('A scheduler needs Dask: in the checkout, run pip install ".[cluster]".') from None
     try:
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(address), _CONNECT_SECONDS)).result()
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except Exception as error:  # whatever else listens there can make Dask raise anything
+        cause = str(error) or f"no reply in {_CONNECT_SECONDS} s"
         raise ConnectionError(
-            f"No Dask scheduler answers at {address} ({error}). Check the address and that it is running."
+            f"No Dask scheduler answers at {address} ({cause}). Check the address and that it is running."
         ) from None
     with client:
         try:
@@ -80,13 +94,18 @@ def map_tasks(
     results: list[Any] = [None] * len(tasks)
     with contextlib.ExitStack() as stack:
         if scheduler:
-            stack.enter_context(joblib.parallel_config("dask", client=stack.enter_context(cluster(scheduler))))
+            stack.enter_context(
+                joblib.parallel_config("dask", client=stack.enter_context(cluster(scheduler)))
+            )
         else:
             # max_nbytes=None: a memory-mapped argument would reach the user's function read-only.
             local = {"initializer": exit_with_parent, "initargs": (os.getpid(),), "max_nbytes": None}
             stack.enter_context(joblib.parallel_config("loky", **local))
         # Runs differ in length a thousandfold, so joblib's automatic batches would leave workers idle.
-        parallel = joblib.Parallel(-1 if scheduler else jobs, return_as="generator_unordered", batch_size=1)
+        batch = min(1 + len(tasks) // 200, 5)
+        parallel = joblib.Parallel(
+            -1 if scheduler else jobs, return_as="generator_unordered", batch_size=batch
+        )
         finished = parallel(joblib.delayed(_numbered)(i, function, task) for i, task in enumerate(tasks))
         shown = _someone_is_watching() if progress is None else progress
         for index, result in tqdm(finished, total=len(tasks), unit="run", leave=False, disable=not shown):

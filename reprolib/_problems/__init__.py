@@ -1,5 +1,6 @@
 """The built-in test problems, by name."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -28,11 +29,18 @@ class _BuiltIn(Problem):
             return at(x)[1]()
 
         super().__init__(name, f, grad, definition.x0, definition.f_min)
-        self._recipe = (name, self.n, m)
+        self._recipe, self._functions, self._evaluate = (name, self.n, m), (f, grad), evaluate
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if shared_evaluation(self) is None:
+            return Problem, (self.name, self.f, self.grad, self.x0, self.f_min)
         # A worker rebuilds the problem from three small values, not from megabytes of arrays.
         return problem, self._recipe, {"name": self.name}
+
+
+def shared_evaluation(case: Problem) -> Callable[[Vector], Evaluation] | None:
+    """The function behind both f and grad of a built-in problem, unless the user has replaced either."""
+    return case._evaluate if isinstance(case, _BuiltIn) and case._functions == (case.f, case.grad) else None
 
 
 def allowed_sizes(family: Family) -> str:

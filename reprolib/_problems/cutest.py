@@ -167,9 +167,9 @@ def freuroth(n: int) -> Definition:
     def evaluate(x: Vector) -> Evaluation:
         a, b = x[:-1], x[1:]
         r, s = a - 13 + ((5 - b) * b - 2) * b, a - 29 + ((b + 1) * b - 14) * b
-        return dot(r, r) + dot(s, s), lambda: (
-            2 * on_neighbours(r + s, r * ((10 - 3 * b) * b - 2) + s * ((3 * b + 2) * b - 14))
-        )
+        return dot(r, r) + dot(
+            s, s
+        ), lambda: 2 * on_neighbours(r + s, r * ((10 - 3 * b) * b - 2) + s * ((3 * b + 2) * b - 14))
 
     return Definition(np.append([0.5, -2], np.zeros(n - 2)), evaluate, None)
 

@@ -92,6 +92,7 @@ def one_to(n: int) -> Vector:
 
 def on_neighbours(left: Vector, right: Vector) -> Vector:
     """The gradient of a sum of terms in (x_i, x_{i+1}), from each term's two partial derivatives."""
-    gradient = np.append(left, 0.0)
+    gradient = np.zeros(left.size + 1)
+    gradient[:-1] = left
     gradient[1:] += right
     return gradient

@@ -62,11 +62,6 @@ def extended_rosenbrock(n: int) -> Definition:
     return Definition(np.tile([-1.2, 1], n // 2), evaluate)
 
 
-@family(n=2)
-def rosenbrock() -> Definition:
-    return extended_rosenbrock(2)
-
-
 @family(n=12, least_n=4, multiple_of=4)
 def extended_powell(n: int) -> Definition:
     def evaluate(x: Vector) -> Evaluation:

@@ -12,6 +12,18 @@ from .definition import Definition, Evaluation, family, least_squares, one_to
 
 
 @family(n=2)
+def rosenbrock() -> Definition:
+    def evaluate(x: Vector) -> Evaluation:
+        a, b = x.tolist()
+        valley, gap = b - a * a, 1 - a
+        return 100 * (valley * valley) + gap * gap, lambda: np.array(
+            [-400 * a * valley - 2 * gap, 200 * valley]
+        )
+
+    return Definition([-1.2, 1], evaluate)
+
+
+@family(n=2)
 def freudenstein_roth() -> Definition:
     def residuals(x: Vector) -> Evaluation:
         a, b = x
@@ -122,7 +134,7 @@ def box_3d(m: int) -> Definition:
 @family(n=4)
 def wood() -> Definition:
     def evaluate(x: Vector) -> Evaluation:
-        a, b, c, d = x
+        a, b, c, d = x.tolist()
         first, second, both, gap = b - a * a, d - c * c, b + d - 2, b - d
         valleys = 100 * first * first + (1 - a) * (1 - a) + 90 * second * second + (1 - c) * (1 - c)
         return valleys + 10 * both * both + 0.1 * gap * gap, lambda: np.array(

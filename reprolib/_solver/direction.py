@@ -63,8 +63,9 @@ def propose(rule: Rule, step: Step) -> tuple[Vector, float, float]:
         beta, direction, slope = math.nan, answer, dot(step.g, answer)
     if math.isfinite(slope):
         return direction, slope, beta
-    if np.isnan(answer).any() and not _degenerate(step):
-        raise _fault(rule, "returned NaN, although every inner product of the step is finite and not 0.")
+    if not (np.isfinite(answer).all() or _degenerate(step)):
+        found = "NaN" if np.isnan(answer).any() else "inf"
+        raise _fault(rule, f"returned {found}, although every inner product of the step is finite and not 0.")
     return direction, math.nan, beta
 
 

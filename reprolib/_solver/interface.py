@@ -36,7 +36,9 @@ def _watcher(callback: Callable[..., Any]) -> Callable[[Run], bool]:
         x = run.point.x.copy()
         try:
             if wants_result:
-                callback(intermediate_result=_result(x=x, fun=run.point.f, jac=run.point.g.copy(), nit=run.nit))
+                callback(
+                    intermediate_result=_result(x=x, fun=run.point.f, jac=run.point.g.copy(), nit=run.nit)
+                )
             else:
                 callback(x)
         except StopIteration:
@@ -87,10 +89,17 @@ def minimize(
     args = args if isinstance(args, tuple) else (args,)
     objective = Objective(fun, _gradient_source(jac), args, settings.maxfev)
     run = Run(objective, starting_point(x0), rule, settings)
+    result = solve(run, None if callback is None else _watcher(callback))
+    if display:
+        print(f"{result.message} f = {result.fun:g} after {result.nit} iterations.")
+    return result
+
+
+def solve(run: Run, watch: Callable[[Run], bool] | None = None) -> "OptimizeResult":
     # A trial step may overflow or leave the domain. The search deals with that, so NumPy need not warn.
     with np.errstate(all="ignore"):
-        status = run.solve(None if callback is None else _watcher(callback))
-    point = run.point
+        status = run.solve(watch)
+    point, objective = run.point, run.objective
     result = _result(
         x=point.x,
         fun=point.f,
@@ -106,8 +115,6 @@ def minimize(
     )
     if run.trace:
         result["trace"] = run.trace.columns()
-    if display:
-        print(f"{result.message} f = {result.fun:g} after {result.nit} iterations.")
     return result
 
 
@@ -116,7 +123,7 @@ def scipy_method(method: MethodLike = "HZ+", **defaults: Any) -> Callable[..., "
     chosen = as_method(method)
     chosen.configured(defaults)
 
-    def solve(
+    def custom_method(
         fun: Callable[..., Any],
         x0: ArrayLike,
         args: Any = (),
@@ -135,4 +142,4 @@ def scipy_method(method: MethodLike = "HZ+", **defaults: Any) -> Callable[..., "
         merged = defaults | ({} if tol is None else {"gtol": tol}) | options
         return minimize(fun, x0, args, chosen, jac, callback=callback, options=merged)
 
-    return solve
+    return custom_method

@@ -14,7 +14,7 @@ _SEARCH = ("f", "reference", "slope", "direction_dd", "alpha", "f_next", "slope_
 
 
 class Trace:
-    """Row k holds the step that the rule read, the direction that it proposed, and the search that followed."""
+    """Row k holds the step that the rule read, the direction it proposed, and the search that followed."""
 
     def __init__(self) -> None:
         self._rows: list[dict[str, Any]] = []

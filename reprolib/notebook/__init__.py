@@ -10,7 +10,14 @@ from .published import paired, published_runs, published_table, side_by_side, wi
 from .rankings import alike, keeps_up, leads, listing, ranking, trails
 from .study import Study
 from .style import legend, panels, styles
-from .theory import converges, convex_problems, paths, step_is_bounded_below, within_zoutendijk_bound, zoutendijk_share
+from .theory import (
+    converges,
+    convex_problems,
+    paths,
+    step_is_bounded_below,
+    within_zoutendijk_bound,
+    zoutendijk_share,
+)
 from .user_code import check_gradients, load_rule
 
 __all__ = [

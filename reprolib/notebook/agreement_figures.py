@@ -10,7 +10,7 @@ from .._experiments.robustness import Robustness
 from .escaping import plot_label
 from .profile_figures import COST_NAMES
 from .published import KEYS
-from .style import legend, panels, styles
+from .style import dots, legend, panels, styles
 
 
 def parity(pairs: pd.DataFrame) -> Figure:
@@ -22,16 +22,23 @@ def parity(pairs: pd.DataFrame) -> Figure:
     axes.plot(ends, ends, color="0.5", linewidth=0.8)
     for name, look in styles(pairs.method.unique()).items():
         cells = pairs[pairs.method == name]
-        dots = look | {"linestyle": "none", "markerfacecolor": "none", "markersize": 6}
-        axes.plot(cells.paper, cells.ours.clip(0.7, top), label=plot_label(name), clip_on=False, **dots)
-    axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, xlabel="published iterations", ylabel="our iterations")
+        hollow = dots(look, markerfacecolor="none", markersize=6)
+        axes.plot(cells.paper, cells.ours.clip(0.7, top), label=plot_label(name), clip_on=False, **hollow)
+    axes.set(
+        xscale="log",
+        yscale="log",
+        xlim=ends,
+        ylim=ends,
+        xlabel="published iterations",
+        ylabel="our iterations",
+    )
     axes.set_title("Grey: within a factor 2. Top edge: our run failed.", fontsize=10, pad=10)
     legend(axes, loc="lower right")
     return figure
 
 
 def count_ranges(varied: Robustness, paper: pd.DataFrame) -> pd.DataFrame:
-    """For each cell that the paper solved: its iterations, and our least and most under noise and under all."""
+    """For each cell that the paper solved: its iterations, and our range under noise and under all reruns."""
     runs = varied.runs.assign(nit=varied.runs.nit.where(varied.runs.solved, np.inf))
     noise = runs[runs.kind != "choice"].groupby(KEYS, sort=False).nit.agg(noise_low="min", noise_high="max")
     every = runs.groupby(KEYS, sort=False).nit.agg(low="min", high="max")
@@ -50,10 +57,13 @@ def range_figure(ranges: pd.DataFrame) -> Figure:
     for panel, name in zip(axes, look, strict=False):
         cells = ranges[ranges.method == name]
         y = [rows.index(label) for label in labels[cells.index]]
-        for low, high, thickness, shade in (("low", "high", 0.6, "0.8"), ("noise_low", "noise_high", 0.6, "0.35")):
+        for low, high, thickness, shade in (
+            ("low", "high", 0.6, "0.8"),
+            ("noise_low", "noise_high", 0.6, "0.35"),
+        ):
             left, right = cells[low].clip(0.8, edge) / 1.06, cells[high].clip(0.8, edge) * 1.06
             panel.barh(y, right - left, thickness, left, color=shade)
-        panel.plot(cells.paper, y, **look[name] | {"linestyle": "none"})
+        panel.plot(cells.paper, y, **dots(look[name]))
         panel.set(xscale="log", xlim=(0.7, edge), ylim=(len(rows) - 0.4, -0.6), xlabel="iterations")
         panel.set_title(plot_label(name), fontsize=10)
         panel.set_yticks(range(len(rows)), rows if panel is axes[0] else [""] * len(rows), fontsize=8)

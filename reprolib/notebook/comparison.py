@@ -8,18 +8,21 @@ from matplotlib.figure import Figure
 
 from .._experiments.grid import COLUMNS
 from .._experiments.profiles import cost_table, credits, summary
+from .._experiments.workers import map_tasks
 from .._problems import Problem
 from .escaping import plot_label
 from .profile_figures import draw_data_profile, draw_profile
-from .style import panels, styles
+from .style import dots, panels, styles
 
 
-def peer_runs(problems: Sequence[Problem], gtol: float, maxiter: int, maxfev: int) -> pd.DataFrame:
+def peer_runs(
+    problems: Sequence[Problem], gtol: float, maxiter: int, maxfev: int, jobs: int = 1
+) -> pd.DataFrame:
     """SciPy's CG and L-BFGS-B, and CG_DESCENT if it is installed. Their counts vary with the CPU."""
     from .._experiments.peers import installed_peers, run_peer
 
-    rows = [run_peer(name, case, gtol, maxiter, maxfev) for case in problems for name in installed_peers()]
-    return pd.DataFrame(rows, columns=COLUMNS)
+    tasks = [(name, case, gtol, maxiter, maxfev) for case in problems for name in installed_peers()]
+    return pd.DataFrame(map_tasks(run_peer, tasks, jobs, None, None), columns=COLUMNS)
 
 
 def rank_table(runs: pd.DataFrame, cost: str, resamples: int) -> pd.DataFrame:
@@ -27,7 +30,9 @@ def rank_table(runs: pd.DataFrame, cost: str, resamples: int) -> pd.DataFrame:
     costs = cost_table(runs, cost)
     earned = credits(costs)
     draws = np.random.default_rng(0).integers(len(costs), size=(resamples, len(costs)))
-    drawn = pd.DataFrame([np.add.reduce(earned[draw], axis=0) / len(costs) for draw in draws], columns=costs.columns)
+    drawn = pd.DataFrame(
+        [np.add.reduce(earned[draw], axis=0) / len(costs) for draw in draws], columns=costs.columns
+    )
     table = summary(costs)
     for name, values in (("score", drawn), ("rank", drawn.rank(axis=1, method="min", ascending=False))):
         table[f"{name} from"] = values.quantile(0.05, interpolation="lower")
@@ -41,7 +46,7 @@ def rank_figure(tables: Mapping[str, pd.DataFrame]) -> Figure:
     for panel, (title, table) in zip(axes, tables.items(), strict=True):
         for y, (name, look) in enumerate(styles(table.index).items()):
             panel.plot(table.loc[name, ["score from", "score to"]].to_numpy(), [y, y], color="0.6")
-            panel.plot(table.score[name], y, **look | {"linestyle": "none", "markersize": 6})
+            panel.plot(table.score[name], y, **dots(look, markersize=6))
         panel.set_yticks(range(len(table)), [plot_label(name) for name in table.index])
         panel.set(xlim=(0, 1), ylim=(len(table) - 0.4, -0.6), xlabel="score, with its 90% interval")
         panel.set_title(plot_label(title), fontsize=10)

@@ -30,7 +30,15 @@ _LATEX = {
     "λ": r"$\lambda$",
 }
 _GREEK = "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ"
-_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
+_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0308": '"',
+    "\u030c": "v",
+    "\u0327": "c",
+}
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 FORMULA_START = re.compile(r"\s*[=+\-@]")
@@ -44,7 +52,7 @@ def _latex_character(character: str) -> str:
     if character in _GREEK:
         letter = unicodedata.name(character).split()[-1]
         return f"$\\{letter.lower() if character.islower() else letter.title()}$"
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"(U+{ord(character):04X})"  # pdflatex would stop at it

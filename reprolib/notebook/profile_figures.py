@@ -54,11 +54,12 @@ def _draw(axes: Axes, values: pd.DataFrame, shown: Sequence[str], start: float, 
         marks = _mark_positions(start, end, list(shown).index(name))
         taus = np.union1d(taus, marks)
         marked = np.searchsorted(taus, marks).tolist()
-        axes.step(taus, profile(column, taus), where="post", label=plot_label(name), markevery=marked, **look[name])
+        axes.step(
+            taus, profile(column, taus), where="post", label=plot_label(name), markevery=marked, **look[name]
+        )
     axes.set(xlim=(start, end), ylim=(0, 1.03), ylabel="share of problems")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_locator(NullLocator())
-    legend(axes, loc="lower right", ncols=1 + len(shown) // 11)
 
 
 def draw_profile(
@@ -76,8 +77,11 @@ def draw_profile(
         columns = [table[name].to_numpy() for table in others]
         taus = _corners(np.concatenate(columns), 1.0, end)
         curves = np.array([profile(column, taus) for column in columns])
-        axes.fill_between(taus, curves.min(0), curves.max(0), step="post", color=look["color"], alpha=0.14, lw=0)
+        axes.fill_between(
+            taus, curves.min(0), curves.max(0), step="post", color=look["color"], alpha=0.14, lw=0
+        )
     _draw(axes, ratios, list(costs.columns) if shown is None else shown, 1.0, end)
+    legend(axes, loc="lower right", ncols=2 + len(axes.lines) // 25, columnspacing=1)
     axes.set_xlabel("τ, a multiple of the best method's cost")
     axes.set_title(plot_label(title), fontsize=10)
 
@@ -87,6 +91,7 @@ def draw_data_profile(axes: Axes, runs: pd.DataFrame, title: str, shown: Sequenc
     calls = cost_table(runs, "calls").fillna(np.inf)
     axes.set_xscale("log")
     _draw(axes, calls, shown, 1.0, _right_edge([calls], 1.0))
+    legend(axes, loc="upper left")
     axes.set_xlabel("budget, in calls of f and g")
     axes.set_title(plot_label(title), fontsize=10)
 

@@ -19,7 +19,7 @@ def published_table(name: str) -> pd.DataFrame:
 
 
 def published_runs(name: str, values: list[str]) -> pd.DataFrame:
-    """A published table with a row for each cell: `printed`, `starred`, `solved`, and its numbers as `values`."""
+    """A row for each published cell: `printed`, `starred`, `solved`, and its numbers, named by `values`."""
     table = published_table(name)
     methods = table.columns.drop(["Number", "Name", "Dim", "problem"], errors="ignore")
     rows = []
@@ -29,7 +29,11 @@ def published_runs(name: str, values: list[str]) -> pd.DataFrame:
             bare, solved = printed.rstrip("*∗"), printed[0].isdigit()
             numbers = map(float, bare.split("/")) if solved else [math.nan] * len(values)
             labels = {"problem": row["problem"], "n": int(row["Dim"]), "method": method, "printed": printed}
-            rows.append(labels | {"starred": bare != printed, "solved": solved} | dict(zip(values, numbers, strict=True)))
+            rows.append(
+                labels
+                | {"starred": bare != printed, "solved": solved}
+                | dict(zip(values, numbers, strict=True))
+            )
     return pd.DataFrame(rows)
 
 
@@ -45,7 +49,9 @@ def paired(runs: pd.DataFrame, paper: pd.DataFrame, cost: str = "nit") -> pd.Dat
 
 def triple(run: Any) -> str:
     """NI/NF/NG, or how the run failed."""
-    return f"{run.nit}/{run.nfev}/{run.njev}" if run.solved else str(run.status).split(":")[0].replace("_", " ")
+    return (
+        f"{run.nit}/{run.nfev}/{run.njev}" if run.solved else str(run.status).split(":")[0].replace("_", " ")
+    )
 
 
 def wide(runs: pd.DataFrame, cell: Callable[[Any], str] = triple) -> pd.DataFrame:
@@ -58,7 +64,10 @@ def wide(runs: pd.DataFrame, cell: Callable[[Any], str] = triple) -> pd.DataFram
 
 
 def side_by_side(
-    runs: pd.DataFrame, paper: pd.DataFrame, cell: Callable[[Any], str] = triple, far: pd.DataFrame | None = None
+    runs: pd.DataFrame,
+    paper: pd.DataFrame,
+    cell: Callable[[Any], str] = triple,
+    far: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Our row, then the paper's, for each problem. Our cells that `far` lists get a dagger."""
     marked = set() if far is None else set(far[KEYS].itertuples(index=False, name=None))

@@ -24,13 +24,15 @@ def leads(method: str, cost: str, by: str = "score") -> Test:
     def test(runs: pd.DataFrame) -> tuple[bool, str]:
         table = cost_table(runs, cost)
         values = scores(table) if by == "score" else summary(table)[by]
-        return leaders(values) == [method], f"{'Scores' if by == 'score' else 'Best shares'}: {listing(values)}."
+        return leaders(values) == [
+            method
+        ], f"{'Scores' if by == 'score' else 'Best shares'}: {listing(values)}."
 
     return test
 
 
 def keeps_up(methods: list[str], cost: str, share: float = 0.9) -> Test:
-    """The test that each of `methods` scores at least `share` of the top score: our reading of "competitive"."""
+    """The test that each of `methods` has at least `share` of the top score."""
 
     def test(runs: pd.DataFrame) -> tuple[bool, str]:
         values = scores(cost_table(runs, cost))
@@ -97,6 +99,8 @@ def ranking(
         causes.insert(0, flips)
     if causes:
         outcome = "Holds" if holds else "Fails"
-        return Finding("depends", f"{outcome} as stated. {evidence} Flips with {', '.join(causes)}. {note}".strip())
+        return Finding(
+            "depends", f"{outcome} as stated. {evidence} Flips with {', '.join(causes)}. {note}".strip()
+        )
     count = varied.runs.variation.nunique() - 1 + len(alternatives or {})
     return agrees(holds, f"{evidence} The same under all {count} variations. {note}".strip())

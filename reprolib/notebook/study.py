@@ -86,13 +86,17 @@ class Study:
         noise = min(self.p.noise, _QUICK_NOISE) if self.p.quick else self.p.noise
         return robustness(methods, problems, noise=noise, **self.workers, **self.options | options)
 
-    def iterates(self, methods: Sequence[MethodLike], problems: Sequence[Problem], **options: Any) -> pd.DataFrame:
+    def iterates(
+        self, methods: Sequence[MethodLike], problems: Sequence[Problem], **options: Any
+    ) -> pd.DataFrame:
         """The traces of those runs in one table, with `run` numbering them and `solved` their outcome."""
         runs = self.run(methods, problems, trace=True, **options)
         for run in runs[runs.status.str.startswith("error")].itertuples():
             raise RuntimeError(f"{run.method} on {run.problem}, n = {run.n}: {run.status}")
         labels = runs[["problem", "n", "method", "solved"]].reset_index(names="run")
-        traces = pd.concat([pd.DataFrame(trace) for trace in runs.trace], keys=runs.index, names=["run", None])
+        traces = pd.concat(
+            [pd.DataFrame(trace) for trace in runs.trace], keys=runs.index, names=["run", None]
+        )
         return labels.merge(traces.reset_index("run"), on="run")
 
     def data(self, name: str, frame: pd.DataFrame) -> None:
@@ -124,7 +128,9 @@ class Study:
     def verdicts(self, timing: bool = False) -> Table:
         """The verdicts that rest on CPU time, or all the others."""
         claims = self._claims_frame()
-        caption = "Verdicts that rest on CPU time, and so can change from run to run." if timing else "Verdicts."
+        caption = (
+            "Verdicts that rest on CPU time, and so can change from run to run." if timing else "Verdicts."
+        )
         return Table(claims.loc[claims.timing == timing, ["source", "claim", "verdict", "evidence"]], caption)
 
     def save(self, runs: pd.DataFrame) -> None:

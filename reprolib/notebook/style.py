@@ -22,14 +22,15 @@ _DASHES = ["-", "--", "-.", ":", (0, (5, 1.5, 1, 1.5, 1, 1.5))]
 _MARKERS = "os^vDPX<>*h"
 _STYLES = len(_DASHES) * len(_MARKERS)
 # Ordered so that the methods of one paper get different colours.
-_FIXED = (
-    "CDY CD DY PRP+ VPRP FR PRP NEW HS LS HZ HYBRID CGSD HZ+ NACG TTCG MTHREECG NTAP THREECG LY NHLYCG1 NGLYCG2"
-).split()
+_FIXED = [
+    "CDY", "CD", "DY", "PRP+", "VPRP", "FR", "PRP", "NEW", "HS", "LS", "HZ", "HYBRID", "CGSD", "HZ+",
+    "NACG", "TTCG", "MTHREECG", "NTAP", "LY", "THREECG", "NHLYCG1", "NGLYCG2",
+]  # fmt: skip
 _FIXED += [name for name in METHODS if name not in _FIXED]
 
 
 def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Line properties for each name. A built-in method always has the same; so has any other, barring a clash."""
+    """Line properties for each name: fixed for a built-in method, and for any other unless two clash."""
     names = list(names)
     taken = {name: _FIXED.index(name) for name in names if name in _FIXED}
     free = range(len(_FIXED), _STYLES)
@@ -53,7 +54,14 @@ def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     }
 
 
-def panels(count: int = 1, columns: int = 2, width: float = 4.6, height: float = 3.3) -> tuple[Figure, list[Axes]]:
+def dots(look: dict[str, Any], **changes: Any) -> dict[str, Any]:
+    """A method's style without its line."""
+    return {**look, "linestyle": "none", **changes}
+
+
+def panels(
+    count: int = 1, columns: int = 2, width: float = 4.6, height: float = 3.3
+) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels, each `width` by `height` inches."""
     columns = min(columns, count)
     rows = -(-count // columns)
@@ -63,6 +71,7 @@ def panels(count: int = 1, columns: int = 2, width: float = 4.6, height: float =
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(color="0.92", linewidth=0.6)
         panel.set_axisbelow(True)
+        panel.locator_params(axis="x", nbins=6)
         panel.tick_params(labelsize=9)
     return figure, axes
 

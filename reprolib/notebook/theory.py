@@ -61,7 +61,15 @@ def paths(methods: Sequence[MethodLike], steps: int = 30, **options: Any) -> Fig
     plane.contour(across, up, heights, [0.3, 1, 3, 10, 30, 100, 300], colors="0.8", linewidths=0.6)
     for method, look in zip(chosen, styles(m.name for m in chosen).values(), strict=True):
         points = [case.x0]
-        minimize(case.f, case.x0, (), method, case.grad, callback=points.append, options=options | {"maxiter": steps})
+        minimize(
+            case.f,
+            case.x0,
+            (),
+            method,
+            case.grad,
+            callback=points.append,
+            options=options | {"maxiter": steps},
+        )
         plane.plot(*np.transpose(points), **look)
         fall.semilogy([case.f(x) for x in points], label=plot_label(method.name), **look)
     plane.plot(1, 1, "k*", markersize=10)

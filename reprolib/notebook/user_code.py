@@ -25,7 +25,9 @@ def _execute(path: Path) -> dict[str, Any]:
     try:
         exec(compile(path.read_bytes(), str(path), "exec"), namespace)
     except Exception as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
         line = lines[-1] if lines else getattr(error, "lineno", "?")
         raise ValueError(f"Line {line} of {path.name} raised {type(error).__name__}: {error}") from None
     return namespace
@@ -52,7 +54,9 @@ def load_problems(location: str) -> list[Problem]:
     namespace = _execute(Path(location).expanduser())
     found = namespace.get("problems", [value for value in namespace.values() if isinstance(value, Problem)])
     if not (isinstance(found, list | tuple) and found and all(isinstance(p, Problem) for p in found)):
-        raise ValueError(f"{Path(location).name} must set problems = [reprolib.Problem(name, f, grad, x0), ...].")
+        raise ValueError(
+            f"{Path(location).name} must set problems = [reprolib.Problem(name, f, grad, x0), ...]."
+        )
     return list(found)
 
 
@@ -88,9 +92,11 @@ def check_gradients(problems: Sequence[Problem]) -> None:
             with np.errstate(all="ignore"):
                 error = _gradient_error(case)
         except Exception as failure:
-            raise ValueError(f"The problem {case.name} fails: {type(failure).__name__}: {failure}.") from failure
+            raise ValueError(
+                f"The problem {case.name} fails: {type(failure).__name__}: {failure}."
+            ) from failure
         if error > _GRADIENT_TOLERANCE:
             raise ValueError(
-                f"The gradient of {case.name} does not match its f: near x0 their slopes differ by {error:.1e}, "
+                f"The gradient of {case.name} does not match its f: near x0 the slopes differ by {error:.1e} "
                 "relatively. Check grad, its sign and factors included."
             )

@@ -1,0 +1,23 @@
+# For conda and Binder. A test keeps this in step with pyproject.toml.
+name: reprolib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29
+  - joblib>=1.5
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - nbval>=0.11
+  - numpy>=2.3
+  - pandas>=3.0
+  - papermill>=2.6
+  - psutil>=6.0
+  - scipy>=1.15
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - latex2mathml>=3.77
+      - --editable .

@@ -1,0 +1,27 @@
+"""Small notebooks for the tests of the runner and of the cluster."""
+
+import subprocess
+import sys
+
+import nbformat
+
+PARAMETERS = (
+    'methods = ["DY"]\nproblems = "beale"\nquick = False\njobs = 1\nscheduler = ""\noutput_dir = "out"'
+)
+START = 'import reprolib\nfrom reprolib import notebook as nb\nstudy = nb.Study("toy", globals(), "methods")'
+FINISH = """runs = study.run(study.p.methods, study.problems([], None))
+study.claim("solved", "Toy", "All <b>solved</b>.", nb.always(runs.solved))
+study.save(runs)"""
+
+
+def write_notebook(path, middle="pass", end="pass"):
+    cells = [nbformat.v4.new_code_cell(source) for source in (PARAMETERS, START, middle, FINISH, end)]
+    cells[0].metadata.tags = ["parameters"]
+    kernel = {"name": "no-such-kernel", "display_name": "?", "language": "python"}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    return path
+
+
+def run_module(*arguments, **options):
+    command = [sys.executable, "-m", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, **options)

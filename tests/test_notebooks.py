@@ -1,0 +1,212 @@
+"""The notebooks as files and as programs. nbval reruns them in full; see docs/checking.md."""
+
+import ast
+import os
+import platform
+import re
+import sys
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from notebook_tools import run_module
+
+import reprolib
+from reprolib._app.catalogue import built_in
+from reprolib._locations import CHECKOUT, NOTEBOOKS
+from reprolib.notebook.parameters import assigned_names
+
+ALL = {notebook.name: notebook for notebook in built_in()}
+PAPERS = [name for name in ALL if name[-4:].isdigit()]
+every_notebook = pytest.mark.parametrize("name", ALL)
+
+# NumPy, OpenBLAS and glibc as on an x86 CPU without AVX2 or FMA.
+OLD_CPU = {
+    "NPY_DISABLE_CPU_FEATURES": "X86_V3,X86_V4,AVX512_ICL,AVX512_SPR",
+    "OPENBLAS_CORETYPE": "Nehalem",
+    "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-AVX512F",
+}
+OLD_CPU_ENVIRONMENT = os.environ | (OLD_CPU if platform.machine() == "x86_64" else {})
+
+
+def code_cells(name):
+    return [cell for cell in nbformat.read(ALL[name].path, 4).cells if cell.cell_type == "code"]
+
+
+def tags(cell):
+    return set(cell.metadata.get("tags", []))
+
+
+@every_notebook
+def test_no_cell_escapes_nbval_but_timings_and_other_solvers(name):
+    for number, cell in enumerate(code_cells(name), 1):
+        assert cell.execution_count == number
+        assert "NBVAL" not in cell.source.upper()
+        assert all(
+            output.get("name") != "stderr" and output.output_type != "error" for output in cell.outputs
+        )
+        if any(tag.startswith(("nbval", "raises")) for tag in tags(cell)):
+            assert tags(cell) in ({"nbval-ignore-output", "timing"}, {"nbval-ignore-output", "peers"})
+            assert ("seconds" if "timing" in tags(cell) else "peers") in cell.source
+            assert cell.source.count("study.claim") == cell.source.count("timing=True")
+
+
+@every_notebook
+def test_the_committed_claims_are_those_that_nbval_checks(name):
+    printed = "".join(output.get("text", "") for cell in code_cells(name) for output in cell.outputs)
+    claims = pd.read_csv(CHECKOUT / "data" / "results" / name / "claims.csv")
+    assert len(claims) == len(re.findall(r"^\[", printed, re.MULTILINE))
+    for claim in claims.itertuples():
+        assert f"[{claim.verdict}] {claim.source}: {claim.claim}\n    {claim.evidence}\n" in printed
+
+
+def live_namespace(name):
+    namespace = {"__name__": "notebook"}
+    for index, cell in enumerate(code_cells(name)):
+        if index < 2 or "live" in tags(cell):
+            exec(cell.source, namespace)
+    return namespace
+
+
+@every_notebook
+def test_every_declared_parameter_is_checked_and_papermill_sees_it(name):
+    import papermill
+
+    declared = set(assigned_names(ALL[name].parameter_source))
+    assert declared == set(vars(live_namespace(name)["p"]))
+    assert declared == set(papermill.inspect_notebook(str(ALL[name].path)))
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_live_cells_equal_the_library_to_the_bit(name):
+    namespace = live_namespace(name)
+    live = [key for key, value in namespace.items() if isinstance(value, type(reprolib.method("DY")))]
+    assert live
+    problems = ["wood", "beale", "helical_valley", "penalty_1", "chebyquad"]
+    own = [namespace[key] for key in live]
+    for options in ({}, {"line_search": "weak_wolfe", "delta": 1e-4, "sigma": 0.55}):
+        ours, library = (
+            reprolib.benchmark(methods, problems, maxiter=80, **options) for methods in (own, live)
+        )
+        pd.testing.assert_frame_equal(
+            ours.drop(columns="seconds"), library.drop(columns="seconds"), check_exact=True
+        )
+
+
+UNPORTABLE = {
+    "dot", "vdot", "inner", "matmul", "einsum", "linalg", "exp", "log", "log2", "log10", "sin", "cos", "tan",
+    "arctan", "atan", "pow", "power", "geomspace", "logspace",
+}  # fmt: skip
+
+
+def unportable_lines(source):
+    for node in ast.walk(ast.parse(source)):
+        from_library = isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in ("np", "math")
+        operator = isinstance(getattr(node, "op", None), ast.MatMult | ast.Pow)
+        if operator or (from_library and node.attr in UNPORTABLE):
+            yield node.lineno
+
+
+def test_no_arithmetic_that_varies_with_the_cpu():
+    assert len(list(unportable_lines("a @ b + np.exp(c ** 3)"))) == 3
+    sources = {path: path.read_text(encoding="utf-8") for path in CHECKOUT.glob("reprolib/**/*.py")}
+    del sources[CHECKOUT / "reprolib" / "portable.py"]  # its powers are of integers
+    sources |= {name: "\n".join(cell.source for cell in code_cells(name)) for name in ALL}
+    assert {key: lines for key, source in sources.items() if (lines := list(unportable_lines(source)))} == {}
+
+
+@pytest.mark.parametrize("altered", [False, True])
+def test_nbval_fails_if_the_rule_changes_in_its_twelfth_digit(tmp_path, altered):
+    notebook = nbformat.read(NOTEBOOKS / "liu_du_2013.ipynb", 4)
+    last = next(i for i, cell in enumerate(notebook.cells) if '"branches"' in cell.source)
+    notebook.cells = notebook.cells[: last + 1]
+    (live,) = (cell for cell in notebook.cells if "live" in tags(cell))
+    if altered:
+        live.source = live.source.replace("-step.gg / step.gd_old", "-1.00000000001 * step.gg / step.gd_old")
+    nbformat.write(notebook, tmp_path / "copy.ipynb")
+    done = run_module("pytest", "--nbval", "--nbval-current-env", "copy.ipynb", cwd=tmp_path)
+    assert done.returncode == int(altered), done.stdout
+    assert ("Cell outputs differ" in done.stdout) == altered
+
+
+def without_seconds(path):
+    return pd.read_csv(path, dtype=str).drop(columns="seconds")
+
+
+def test_the_papers_give_the_same_runs_on_an_old_cpu_and_with_other_workers(tmp_path):
+    for folder, jobs, environment in (("one", 1, None), ("two", 2, OLD_CPU_ENVIRONMENT)):
+        arguments = ["--quick", "--jobs", jobs, "--out", tmp_path / folder, "-p", "noise", "1"]
+        done = run_module("reprolib", "run", *PAPERS, *arguments, env=environment)
+        assert done.returncode == 0, done.stderr
+    for name in PAPERS:
+        one, two = (without_seconds(tmp_path / folder / name / "runs.csv") for folder in ("one", "two"))
+        pd.testing.assert_frame_equal(one, two)
+        full = without_seconds(CHECKOUT / "data" / "results" / name / "runs.csv")
+        assert len(one.merge(full)) == len(one)
+
+
+def test_every_method_and_problem_gives_the_same_bits_on_an_old_cpu(tmp_path):
+    (tmp_path / "grid.py").write_text(
+        "import reprolib\nfrom reprolib._problems import FAMILIES\n"
+        "from reprolib._solver.methods import METHODS\n"
+        "print(reprolib.benchmark(METHODS, FAMILIES, maxiter=8).drop(columns='seconds').to_csv())"
+    )
+    native, old = (
+        run_module("grid", cwd=tmp_path, env=env, check=True).stdout for env in (None, OLD_CPU_ENVIRONMENT)
+    )
+    assert native.count("\n") > 1000
+    assert native == old
+
+
+def test_every_notebook_copes_with_one_foreign_method_on_one_foreign_problem(tmp_path):
+    arguments = [
+        "-p",
+        "methods",
+        "LS",
+        "-p",
+        "problems",
+        "penalty_2:3",
+        "-p",
+        "maxiter",
+        "3",
+        "-p",
+        "noise",
+        "0",
+    ]
+    done = run_module("reprolib", "run", "--quick", "--out", tmp_path, *arguments)
+    assert done.returncode == 0, done.stderr
+    verdicts = pd.read_csv(tmp_path / "liu_du_2013" / "claims.csv", index_col="id").verdict
+    assert list(verdicts[["best_iterations", "converges_weak"]]) == ["untestable", "not reproduced"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"), [("sigmaa", 0.4, "Did you mean sigma"), ("sigma", 0.001, "delta < sigma")]
+)
+def test_plain_papermill_refuses_a_wrong_parameter(tmp_path, name, value, message):
+    done = run_module(
+        "papermill", NOTEBOOKS / "liu_du_2013.ipynb", "out.ipynb", "-p", name, value, cwd=tmp_path
+    )
+    assert done.returncode != 0
+    assert message in done.stderr.splitlines()[-2] + done.stderr.splitlines()[-1]
+
+
+def test_your_method_takes_a_rule_and_problems_from_files_under_plain_papermill(tmp_path):
+    (tmp_path / "rule.py").write_text("def twin(step):\n    return max(step.gy / step.gg_old, 0.0)\n")
+    (tmp_path / "own.py").write_text(
+        "import numpy as np, reprolib\nw = np.arange(1, 6)\n"
+        "problems = [reprolib.Problem('$bowl_', lambda x: (w * x**4).sum(), lambda x: 4 * w * x**3, [1] * 5)]"
+    )
+    given = {"rule": "rule.py", "problems": "own.py,beale", "methods": '["PRP+"]', "label": "=$_<", "jobs": 2}
+    flags = [
+        word for item in (given | {"quick": "true", "output_dir": "out"}).items() for word in ("-p", *item)
+    ]
+    environment = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
+    done = run_module(
+        "papermill", NOTEBOOKS / "your_method.ipynb", "o.ipynb", *flags, cwd=tmp_path, env=environment
+    )
+    assert done.returncode == 0, done.stderr
+    runs = pd.read_csv(tmp_path / "out" / "runs.csv")
+    assert list(runs.problem.unique()) == ["beale", "$bowl_"]
+    assert np.array_equal(runs.nfev[runs.method == "'=$_<"], runs.nfev[runs.method == "PRP+"])
+    assert {"table.tex", "profiles.pdf"} <= {path.name for path in (tmp_path / "out").iterdir()}

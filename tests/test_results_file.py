@@ -1,0 +1,111 @@
+"""`reprolib profile` on files as people save them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from reprolib._app.cli import main
+from reprolib._app.results_file import read_costs
+from reprolib._app.sheet import MOST_BYTES
+
+WIDE = "Problem,n,Moré,B\nwood,4,1.5,3\nbeale,2,F,2000\nbard,3,4,4\n"
+LONG = (
+    "problem,n,method,solved,nit\nwood,4,Moré,True,1.5\nbeale,2,B,True,2000\nbeale,2,Moré,False,9\n"
+    "bard,3,Moré,True,4\nbard,3,B,True,4\nwood,4,B,True,3\n"
+)
+COSTS = [[1.5, 3], [np.nan, 2000], [4, 4]]
+SAVED_AS = {
+    "clean": lambda text: text.encode(),
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "UTF-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "Windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "old Mac lines": lambda text: text.replace("\n", "\r").encode(),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").replace("2000", "2.000").encode(),
+    "Excel's hint": lambda text: ("sep=;\n" + text.replace(",", ";")).encode(),
+    "title": lambda text: ("Table 2, results\n\n" + text).encode(),
+    "padded title": lambda text: ("Table 2,,,\n,,,\n" + text).encode(),
+    "empty rows and columns": lambda text: text.replace("\n", ",,\n\n").encode(),
+    "capitals": lambda text: text.upper().encode(),
+    "spaces": lambda text: text.replace(",", " , ").encode(),
+    "thousands": lambda text: text.replace("2000", '"2,000"').encode(),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, *arguments, **options):
+        path = tmp_path / "results.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_costs(path, *arguments, **options)[0]
+
+    return read
+
+
+@pytest.mark.parametrize("text", [WIDE, LONG], ids=["wide", "long"])
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_every_form_gives_the_same_costs(read, text, form):
+    costs = read(SAVED_AS[form](text))
+    assert [name.lower() for name in costs] == ["moré", "b"]
+    np.testing.assert_array_equal(costs, COSTS)
+
+
+@pytest.mark.parametrize("failure", ["", "-", "——", "—–", "F", "f", "NaN", "inf", "F/F/F", "-/-/-"])
+@pytest.mark.parametrize(("cost", "expected"), [(None, 1), ("NF", 2), ("njev", 3)])
+def test_triples_stars_and_failures(read, failure, cost, expected):
+    costs = read(f"Case,A,B\n,NI/NF/NG,NI/NF/NG\np,1/2/3*,{failure}\nq,1 / 2 / 3∗,1/2/3\n", cost)
+    np.testing.assert_array_equal(costs, [[expected, np.nan], [expected, expected]])
+
+
+def test_a_first_row_of_failures_counts(read):
+    assert len(read("problem,A,B\np,F,F\nq,1,2\n")) == 2
+
+
+def test_a_table_with_no_labels(read):
+    assert read("A,B\n1,2\n3,4\n").to_dict("list") == {"A": [1, 3], "B": [2, 4]}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "needs a header"),
+        ("1,2\n3,4\n", "no header"),
+        ("problem,A,B\np,1,oops\n", "line 2, method B: 'oops' is not a number"),
+        ("problem,A,B\np,1,-2\n", "negative"),
+        ("problem,A,B\np,1,2,3\n", "line 2 has 4 cells"),
+        ("problem,A,a\np,1,2\n", "2 columns are named a"),
+        ("problem,A,B\np,1/2/3,1/2\n", "2 of the 3 numbers"),
+        ("problem;A;B\np;1,234;2\n", "line 2: 1,234 could have.*--decimal"),
+        (LONG + "wood,4,b,True,3\n", "lines 7 and 8 both give B"),
+        (LONG.replace("False", "perhaps"), "true or false"),
+        (b"PK\x03\x04", "workbook"),
+        (b"problem,\x81\x8d\np,1\n", "--encoding"),
+        ("problem," + ",".join(f"M{i}" for i in range(51)) + "\np" + ",1" * 51, "from 1 to 50"),
+    ],
+)
+def test_a_file_that_cannot_be_read_says_why(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_options_settle_what_a_file_leaves_open(read):
+    assert read("problem;A\np;1,234\n", decimal=",").A.item() == 1.234
+    assert read("problem;A\np;1,234\n", decimal=".").A.item() == 1234
+    assert list(read("problem,Метод\np,1\n".encode("cp1251"), encoding="cp1251")) == ["Метод"]
+
+
+def test_the_size_limit(read):
+    with pytest.raises(ValueError, match="limit of 20 MB"):
+        read(b"a" * (MOST_BYTES + 1))
+
+
+def test_the_command_prints_shares_and_keeps_names_as_text(tmp_path, capsys):
+    (tmp_path / "in.csv").write_text(WIDE.replace("Moré,B", r"=_a<b>,$\x$ 5%"))
+    assert main(["profile", str(tmp_path / "in.csv"), "--out", str(tmp_path)]) == 0
+    assert "66.7%   66.7%" in capsys.readouterr().out
+    shares = pd.read_csv(tmp_path / "profile_cost_shares.csv")
+    assert list(shares.method) == ["'=_a<b>", r"$\x$ 5%"]
+    assert list(shares.solved) == pytest.approx([2 / 3, 1])
+    assert "&lt;b&gt;" in (tmp_path / "profile_cost.html").read_text()
+    assert main(["profile", str(tmp_path / "missing.csv")]) == 2
+    assert "missing.csv" in capsys.readouterr().err
