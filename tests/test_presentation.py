@@ -91,7 +91,7 @@ def test_published_cells_are_read_as_printed():
     )
     assert len(cells) == 22 * 5
     assert list(cells.loc[("extended_powell", 1000, "DY"), ["nit", "nfev", "njev"]]) == [4329, 8191, 18168]
-    assert cells.starred["wood", 4, "CDY"]
+    assert cells.printed["wood", 4, "CDY"].endswith("∗")
     assert (~cells.solved).sum() == 3
     assert len(nb.published_runs("liu_cheng_li_2011_table", ["nit", "nfev", "njev"])) == 37 * 5
 

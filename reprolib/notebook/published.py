@@ -19,7 +19,7 @@ def published_table(name: str) -> pd.DataFrame:
 
 
 def published_runs(name: str, values: list[str]) -> pd.DataFrame:
-    """A row for each published cell: `printed`, `starred`, `solved`, and its numbers, named by `values`."""
+    """A row for each published cell: `printed`, `solved`, and its numbers, named by `values`."""
     table = published_table(name)
     methods = table.columns.drop(["Number", "Name", "Dim", "problem"], errors="ignore")
     rows = []
@@ -29,11 +29,7 @@ def published_runs(name: str, values: list[str]) -> pd.DataFrame:
             bare, solved = printed.rstrip("*∗"), printed[0].isdigit()
             numbers = map(float, bare.split("/")) if solved else [math.nan] * len(values)
             labels = {"problem": row["problem"], "n": int(row["Dim"]), "method": method, "printed": printed}
-            rows.append(
-                labels
-                | {"starred": bare != printed, "solved": solved}
-                | dict(zip(values, numbers, strict=True))
-            )
+            rows.append(labels | {"solved": solved} | dict(zip(values, numbers, strict=True)))
     return pd.DataFrame(rows)
 
 
