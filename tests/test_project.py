@@ -54,7 +54,7 @@ def test_the_readme_counts_the_verdicts_of_the_committed_run(name):
 def test_the_readme_findings_are_those_of_the_committed_run():
     # A finding ends with the notebook, claim and verdict that it rests on, as the title of a link.
     findings = re.findall(
-        r'^- (.*?)\[(.+?)\]\(data/results/(\w+)/claims.csv "(\w+)"\)', read("README.md"), re.M
+        r'^- (.*?)\[([a-z ]+)\]\(data/results/(\w+)/claims.csv "(\w+)"\)', read("README.md"), re.M
     )
     assert len(findings) >= 8
     for sentence, verdict, name, key in findings:
