@@ -151,7 +151,7 @@ def duel(a, b, **labels):
         (1, 1, 9, 1, 1, "depends", "Flips with rounding noise (1 of 1 scalings)."),
         (9, 9, 9, 1, 9, "depends", "Flips with first_step=unit."),
         (1, 1, 1, 1, 9, "depends", "Flips with memory=5."),
-        (1, 9, 9, 9, 1, "depends", "the choice of rows"),
+        (1, 9, 9, 9, 1, "depends", "Flips with timing it again (Scores: B 1.000"),
     ],
 )
 def test_a_ranking_depends_on_whatever_flips_it(full, subset, noisy, chosen, other, verdict, evidence):
@@ -165,6 +165,14 @@ def test_a_ranking_depends_on_whatever_flips_it(full, subset, noisy, chosen, oth
     assert finding.verdict == verdict
     assert evidence in finding.evidence
     assert nb.ranking(nb.leads("C", "nit"), duel(1, 5), varied, ["C"]).verdict == "untestable"
+
+
+def test_a_ranking_depends_on_the_rows_if_the_smaller_ones_reverse_it():
+    varied = Robustness(duel(6, 5, variation="as stated", kind="baseline"))
+    runs = pd.concat([duel(6, 5), duel(1, 50, n=1000)])
+    finding = nb.ranking(nb.leads("A", "nit"), runs, varied, ["A"])
+    assert finding.verdict == "depends"
+    assert "Flips with taking only the smaller rows (Scores: B 1.000" in finding.evidence
 
 
 def test_the_other_tests_of_a_ranking():

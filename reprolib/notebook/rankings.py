@@ -89,12 +89,15 @@ def ranking(
     if not present.issuperset(needs) or (rivals and len(present) < 2):
         return untestable(f"This run lacks a method to compare. It needs {', '.join(needs)}, and two in all.")
     holds, evidence = test(runs)
-    on_subset, subset_evidence = test(varied.runs[varied.runs.variation == BASELINE])
+    baseline = varied.runs[varied.runs.variation == BASELINE]
+    on_subset, subset_evidence = test(baseline)
     causes = [name for name, other in (alternatives or {}).items() if test(other)[0] != holds]
     flips = _flips(varied, test, on_subset)
     if on_subset != holds:
         back = f"; there it flips back with {flips}" if flips else ""
-        causes.append(f"the choice of rows (on the smaller ones alone: {subset_evidence.rstrip('.')}{back})")
+        # The same rows can disagree with themselves only in CPU time.
+        cause = "timing it again" if len(baseline) == len(runs) else "taking only the smaller rows"
+        causes.append(f"{cause} ({subset_evidence.rstrip('.')}{back})")
     elif flips:
         causes.insert(0, flips)
     if causes:
