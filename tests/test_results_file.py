@@ -28,6 +28,10 @@ SAVED_AS = {
     "empty rows and columns": lambda text: text.replace("\n", ",,\n\n").encode(),
     "capitals": lambda text: text.upper().encode(),
     "spaces": lambda text: text.replace(",", " , ").encode(),
+    "totals": lambda text: (text + "Total,9,,2007\nMean:,3,,669\n").encode(),
+    "units": lambda text: text.replace("\n", "\n,-,,(s)\n", 1).encode(),
+    "remarks": lambda text: text.replace("\n", ",notes\n").encode(),
+    "a decomposed accent": lambda text: text.replace("é", "e\u0301", 1).encode(),
     "thousands": lambda text: text.replace("2000", '"2,000"').encode(),
 }
 
@@ -61,6 +65,12 @@ def test_a_first_row_of_failures_counts(read):
     assert len(read("problem,A,B\np,F,F\nq,1,2\n")) == 2
 
 
+def test_only_a_summary_is_left_out_and_the_user_is_told(read, capsys):
+    assert list(read("no,problem,A\n1,sum of squares,1\n2,mean,2\n,Total,3\n").A) == [1, 2]
+    assert capsys.readouterr().err == "Note: line 4 is taken for a summary, and left out.\n"
+    assert len(read("A,B\n,F\n3,4\n")) == 2
+
+
 def test_a_table_with_no_labels(read):
     assert read("A,B\n1,2\n3,4\n").to_dict("list") == {"A": [1, 3], "B": [2, 4]}
 
@@ -78,6 +88,10 @@ def test_a_table_with_no_labels(read):
         ("problem;A;B\np;1,234;2\n", "line 2: 1,234 could have.*--decimal"),
         (LONG + "wood,4,b,True,3\n", "lines 7 and 8 both give B"),
         (LONG.replace("False", "perhaps"), "true or false"),
+        (LONG.replace("2,B", "2,"), "line 3 names no method"),
+        ("problem,A,B\np,1,#DIV/0!\n", "method B: '#DIV/0!' is not a number"),
+        (WIDE.replace("wood", "wood\0"), "line 2 has the control character"),
+        (LONG.encode() + "rosenbrock,2,Moré,True,1\n".encode("cp1252"), "partly UTF-8, but line 8"),
         (b"PK\x03\x04", "workbook"),
         (b"problem,\x81\x8d\np,1\n", "--encoding"),
         ("problem," + ",".join(f"M{i}" for i in range(51)) + "\np" + ",1" * 51, "from 1 to 50"),

@@ -8,6 +8,7 @@ _FAILURE = re.compile(
     r"[-‐‑‒–—―−]*|f|fail|failed|failure|nan|na|n/a|#n/a|null|none|\+?inf|infinity|∞", re.IGNORECASE
 )
 _PLAIN = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_DIGITS_AND_MARKS = re.compile(r"[-+\d.,' ’eE]+")
 # 1,234 and 1.234 could each be a thousand and more, or one and a bit.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
@@ -16,7 +17,10 @@ def parts(cell: str) -> list[str]:
     """The cell's one or more numbers as texts, without stars; none if it marks a failure."""
     bare = cell.strip("*∗ ")
     pieces = [piece.strip("*∗ ") for piece in bare.split("/")]
-    return [] if _FAILURE.fullmatch(bare) or all(_FAILURE.fullmatch(piece) for piece in pieces) else pieces
+    if _FAILURE.fullmatch(bare) or all(_FAILURE.fullmatch(piece) for piece in pieces):
+        return []
+    # The slash in a text such as #DIV/0! makes no triple.
+    return pieces if any(_DIGITS_AND_MARKS.fullmatch(piece) for piece in pieces) else [bare]
 
 
 def _value(text: str, decimal: str) -> float | None:

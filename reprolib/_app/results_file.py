@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -14,8 +15,9 @@ from .sheet import Row, read_rows
 MOST_METHODS = 50
 _LABELS = re.compile(
     r"|(test )?(problem|prob|function|instance)s?( ?(name|no|id|number))?|name|n|m|dim|dimension|size"
-    r"|number|no|nr|id|#|index|source|unnamed: \d+"
+    r"|number|no|nr|id|#|index|source|unnamed: \d+|(remark|note|comment)s?"
 )
+_SUMMARIES = re.compile(r"(grand |sub)?totals?|sum|average|avg|(geometric )?mean|median")
 _SAME_COST = {
     "ni": "nit",
     "iterations": "nit",
@@ -47,6 +49,21 @@ def _is_remark(cells: list[str], header: list[str]) -> bool:
     return cells == header or spelt_out or (cells[0].startswith("#") and not any(map(looks_like_cost, cells)))
 
 
+def _results_only(header: list[str], body: list[Row]) -> list[Row]:
+    """Drops a row of units under the header, and rows of totals. Either would count as a problem."""
+    named = bool(_LABELS.fullmatch(_key(header[0]))) or not any(looks_like_cost(row[0]) for _, row in body)
+    results: list[Row] = []
+    for line, cells in body:
+        units = line == body[0][0] and named and not cells[0] and not any(map(looks_like_cost, cells))
+        label = _key(next(filter(None, cells)))
+        if units or (_SUMMARIES.fullmatch(label) and not (_is_long(header) and all(cells))):
+            kind = "units" if units else "a summary"
+            print(f"Note: line {line} is taken for {kind}, and left out.", file=sys.stderr)
+        else:
+            results.append((line, cells))
+    return results
+
+
 def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
     """Skips what stands above the header, and drops columns that are empty throughout."""
     if len(rows) < 2:
@@ -65,7 +82,7 @@ def _header_and_body(rows: list[Row]) -> tuple[list[str], list[Row]]:
             )
         first = next(i for i in above if filled[i] >= max(filled[j] for j in above))
     header = rows[first][1]
-    body = [row for row in rows[first + 1 :] if not _is_remark(row[1], header)]
+    body = _results_only(header, [row for row in rows[first + 1 :] if not _is_remark(row[1], header)])
     if not body:
         raise ValueError("it has a header but no results.")
     for line, cells in body:
@@ -91,10 +108,10 @@ def _long_cells(header: list[str], body: list[Row], wanted: str | None) -> tuple
     for line, values in body:
         row = dict(zip(keys, values, strict=True))
         outcome = row.get("solved", row.get("success", "true")).lower()
-        if outcome not in _OUTCOMES or not row["method"]:
-            raise ValueError(
-                f"line {line} needs a method, and true or false for solved; it has {outcome!r:.40}."
-            )
+        if not row["method"]:
+            raise ValueError(f"line {line} names no method.")
+        if outcome not in _OUTCOMES:
+            raise ValueError(f"line {line} needs true or false for solved; it has {outcome!r:.40}.")
         method = spelling.setdefault(row["method"].casefold(), row["method"])
         problem = ", ".join(row[label].casefold() for label in labels)
         if (problem, method) in cells:

@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import sys
+import unicodedata
 from collections import Counter
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError("it is a workbook or an archive. Save the sheet as CSV.")
     encoding = encoding or next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and 10 * data[:200].count(0) > len(data[:200]):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8")
@@ -34,6 +35,11 @@ def _decode(data: bytes, encoding: str | None) -> str:
         if encoding or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):  # bytes that cp1252 lacks
             raise ValueError(
                 f"it is not {error.encoding} text. Name its code page with --encoding."
+            ) from None
+        if not data.decode(errors="ignore").isascii():  # one name could then be read as two
+            line = data.count(b"\n", 0, error.start) + 1
+            raise ValueError(
+                f"it is partly UTF-8, but line {line} is not. Mend that, or name a code page with --encoding."
             ) from None
     print("Note: not UTF-8, so read as Windows-1252. If names look wrong, use --encoding.", file=sys.stderr)
     return data.decode("cp1252")
@@ -70,9 +76,10 @@ def read_rows(path: Path, encoding: str | None = None) -> tuple[list[Row], str]:
         data = file.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
         raise ValueError(f"it is larger than the limit of {MOST_BYTES // 1_000_000} MB.")
-    text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a\0")
-    if re.search(r"[\x00-\x08]", text):
-        raise ValueError("it is not text. Save the table as CSV.")
+    text = unicodedata.normalize("NFC", _decode(data, encoding)).lstrip("\ufeff").rstrip("\x1a\0")
+    if control := re.search(r"[\x00-\x08\x0e-\x1b]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise ValueError(f"line {line} has the control character {control[0]!r}. Save the table as CSV text.")
     if declared := re.match(r'"?sep=(.)"?\s*?[\r\n]', text, re.IGNORECASE):  # Excel's hint
         return _split(text, declared[1])[1:], declared[1]
     delimiter = _delimiter(text[:100_000])
