@@ -13,20 +13,7 @@ from reprolib._experiments.robustness import Robustness
 from reprolib.notebook.profile_figures import draw_profile
 
 INF, NAN = np.inf, np.nan
-COLUMNS = [
-    "problem",
-    "n",
-    "method",
-    "status",
-    "solved",
-    "nit",
-    "nfev",
-    "njev",
-    "restarts",
-    "f",
-    "gnorm",
-    "seconds",
-]
+HEADER = "problem,n,method,status,solved,nit,nfev,njev,restarts,f,gnorm,seconds"
 
 
 def test_results_do_not_depend_on_the_number_of_workers():
@@ -35,7 +22,7 @@ def test_results_do_not_depend_on_the_number_of_workers():
 
     problems = ["wood", "box_3d", reprolib.problem("trigonometric", 50_000)]
     one, two = (reprolib.benchmark(["CDY", "nacg", mine], problems, jobs=jobs, maxiter=20) for jobs in (1, 2))
-    assert list(one.columns) == COLUMNS
+    assert list(one.columns) == HEADER.split(",")
     assert list(one.method[:3]) == ["CDY", "NACG", "mine"]
     pd.testing.assert_frame_equal(one.drop(columns="seconds"), two.drop(columns="seconds"), check_exact=True)
 
@@ -134,6 +121,14 @@ def test_robustness_scales_f_and_changes_one_choice_at_a_time():
     assert runs.f["noise k=2", "DY"] == scaled.fun != runs.f["as stated", "DY"]
     assert runs.f["first_step=unit", "CDY"] == reprolib.benchmark(["CDY"], [wood], first_step="unit").f[0]
     assert varied.winners()["as stated"] == [runs.nit["as stated"].idxmin()]
+
+
+def test_a_fault_names_the_rules_file_from_a_worker_too(tmp_path):
+    (tmp_path / "mine.py").write_text("def mine(step):\n    step.gg\n    return {}[0]\n")
+    rule = nb.load_rule(str(tmp_path / "mine.py"))
+    here, there = (list(reprolib.benchmark([rule], ["wood", "beale"], jobs=jobs).status) for jobs in (1, 2))
+    assert here == there
+    assert "(line 3 of mine.py) raised KeyError" in there[0]
 
 
 def duel(a, b, **labels):

@@ -178,7 +178,8 @@ def writes(step):
     [
         (raises, r"rule raises \(line \d+ of test_faults.py\) raised NameError"),
         (writes, "read-only"),
-        (lambda step: step.gz, "A step has g, g_old"),
+        (lambda step: step.gz, "one Step, which has g, g_old"),
+        (lambda g, g_old, d: 0.0, "is given one Step"),
         (lambda step: 1 / 0, "ZeroDivisionError"),
         (lambda step: np.nan, "returned NaN"),
         (lambda step: np.inf, "returned inf"),

@@ -25,12 +25,12 @@ def rule_name(rule: Rule) -> str:
 
 
 def _fault(rule: Rule, what: str, error: Exception | None = None) -> ValueError:
-    code = getattr(inspect.unwrap(_underlying(rule)), "__code__", None)
-    place = ""
-    if code is not None:
-        frames = traceback.extract_tb(error.__traceback__) if error else []
-        lines = [frame.lineno for frame in frames if frame.filename == code.co_filename]
-        source = "its cell" if "ipykernel" in code.co_filename else Path(code.co_filename).name
+    function, place = inspect.unwrap(_underlying(rule)), ""
+    if code := getattr(function, "__code__", None):
+        frames = traceback.walk_tb(error.__traceback__ if error else None)
+        lines = [line for frame, line in frames if frame.f_code is code]
+        # Not co_filename, which is lost on the way to a worker.
+        source = Path(function.__globals__.get("__file__", "its cell")).name
         place = f" (line {lines[-1] if lines else code.co_firstlineno} of {source})"
     return ValueError(f"The rule {rule_name(rule)}{place} {what}")
 
@@ -49,8 +49,10 @@ def propose(rule: Rule, step: Step) -> tuple[Vector, float, float]:
         answer = rule(step)
     except Exception as error:
         if not (isinstance(error, ArithmeticError) and _degenerate(step)):
-            hint = f" A step has g, g_old, d, s, y, alpha, sigma, {', '.join(PRODUCTS)}."
-            what = f"raised {type(error).__name__}: {error}." + hint * isinstance(error, AttributeError)
+            names = ", ".join(PRODUCTS)
+            hint = f" A rule is given one Step, which has g, g_old, d, s, y, alpha, sigma, {names}."
+            misread = isinstance(error, AttributeError | TypeError)
+            what = f"raised {type(error).__name__}: {error}." + hint * misread
             raise _fault(rule, what, error) from error
         answer = math.nan
     if not isinstance(answer, float):

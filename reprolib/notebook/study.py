@@ -92,7 +92,9 @@ class Study:
         """The traces of those runs in one table, with `run` numbering them and `solved` their outcome."""
         runs = self.run(methods, problems, trace=True, **options)
         for run in runs[runs.status.str.startswith("error")].itertuples():
-            raise RuntimeError(f"{run.method} on {run.problem}, n = {run.n}: {run.status}")
+            raise RuntimeError(
+                f"{run.method} on {run.problem}, n = {run.n}: {run.status.removeprefix('error: ')}"
+            )
         labels = runs[["problem", "n", "method", "solved"]].reset_index(names="run")
         traces = pd.concat(
             [pd.DataFrame(trace) for trace in runs.trace], keys=runs.index, names=["run", None]
