@@ -1,9 +1,10 @@
-"""Small notebooks for the tests of the runner and of the cluster."""
+"""Helpers for the tests that run notebooks and grids."""
 
 import subprocess
 import sys
 
 import nbformat
+import pandas as pd
 
 PARAMETERS = (
     'methods = ["DY"]\nproblems = "beale"\nquick = False\njobs = 1\nscheduler = ""\noutput_dir = "out"'
@@ -25,3 +26,9 @@ def write_notebook(path, middle="pass", end="pass"):
 def run_module(*arguments, **options):
     command = [sys.executable, "-m", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, **options)
+
+
+def assert_same_runs(ours, theirs):
+    pd.testing.assert_frame_equal(
+        ours.drop(columns="seconds"), theirs.drop(columns="seconds"), check_exact=True
+    )

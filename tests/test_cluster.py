@@ -7,7 +7,7 @@ import socket
 import pandas as pd
 import pytest
 from distributed import LocalCluster
-from notebook_tools import run_module, write_notebook
+from notebook_tools import assert_same_runs, run_module, write_notebook
 
 import reprolib
 
@@ -27,12 +27,6 @@ def address():
         yield cluster.scheduler_address
 
 
-def assert_same(ours, theirs):
-    pd.testing.assert_frame_equal(
-        ours.drop(columns="seconds"), theirs.drop(columns="seconds"), check_exact=True
-    )
-
-
 def test_a_rule_defined_in_a_notebook(address, tmp_path):
     middle = f"""def mine(step):
     import distributed, pathlib
@@ -47,7 +41,7 @@ study.p.methods.append(mine)"""
     assert list(tmp_path.glob("on-*"))
     mine = reprolib.method(lambda step: step.gg / step.dy, name="mine")
     remote = pd.read_csv(tmp_path / "results" / "toy" / "runs.csv", converters={"f": float, "gnorm": float})
-    assert_same(remote, reprolib.benchmark(["DY", mine], ["wood", "beale"]))
+    assert_same_runs(remote, reprolib.benchmark(["DY", mine], ["wood", "beale"]))
 
 
 def test_a_worker_killed_midway_loses_no_run(address, tmp_path):
@@ -60,7 +54,7 @@ def test_a_worker_killed_midway_loses_no_run(address, tmp_path):
         return step.gy / step.dy
 
     grid = [fatal_once, "CDY", "NACG"], ["beale", "bard", "gaussian", "wood", "rosenbrock", "box_3d"]
-    assert_same(reprolib.benchmark(*grid, scheduler=address), reprolib.benchmark(*grid))
+    assert_same_runs(reprolib.benchmark(*grid, scheduler=address), reprolib.benchmark(*grid))
     assert marker.exists()
 
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from notebook_tools import assert_same_runs
 
 import reprolib
 from reprolib import notebook as nb
@@ -24,7 +25,7 @@ def test_results_do_not_depend_on_the_number_of_workers():
     one, two = (reprolib.benchmark(["CDY", "nacg", mine], problems, jobs=jobs, maxiter=20) for jobs in (1, 2))
     assert list(one.columns) == HEADER.split(",")
     assert list(one.method[:3]) == ["CDY", "NACG", "mine"]
-    pd.testing.assert_frame_equal(one.drop(columns="seconds"), two.drop(columns="seconds"), check_exact=True)
+    assert_same_runs(one, two)
 
 
 def test_a_run_that_raises_is_a_row_and_the_rest_are_kept(capsys):

@@ -10,7 +10,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from notebook_tools import run_module
+from notebook_tools import assert_same_runs, run_module
 
 import reprolib
 from reprolib._app.catalogue import built_in
@@ -89,9 +89,7 @@ def test_live_cells_equal_the_library_to_the_bit(name):
         ours, library = (
             reprolib.benchmark(methods, problems, maxiter=80, **options) for methods in (own, live)
         )
-        pd.testing.assert_frame_equal(
-            ours.drop(columns="seconds"), library.drop(columns="seconds"), check_exact=True
-        )
+        assert_same_runs(ours, library)
 
 
 UNPORTABLE = {

@@ -13,6 +13,7 @@ from .definition import Definition, Evaluation, family, least_squares, one_to
 
 @family(n=2)
 def rosenbrock() -> Definition:
+    # Not extended_rosenbrock(2): on two numbers, plain floats are much quicker than arrays.
     def evaluate(x: Vector) -> Evaluation:
         a, b = x.tolist()
         valley, gap = b - a * a, 1 - a

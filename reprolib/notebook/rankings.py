@@ -24,9 +24,8 @@ def leads(method: str, cost: str, by: str = "score") -> Test:
     def test(runs: pd.DataFrame) -> tuple[bool, str]:
         table = cost_table(runs, cost)
         values = scores(table) if by == "score" else summary(table)[by]
-        return leaders(values) == [
-            method
-        ], f"{'Scores' if by == 'score' else 'Best shares'}: {listing(values)}."
+        heading = "Scores" if by == "score" else "Best shares"
+        return leaders(values) == [method], f"{heading}: {listing(values)}."
 
     return test
 
